@@ -1,5 +1,7 @@
 //! What the targets share. A target fails on a panic, a trap, a hang, or when two ways to parse disagree.
 
+pub mod weights;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -39,6 +41,7 @@ pub fn exercise(parser: &Parser, sentence: &Sentence) {
         drop(picture.draw(&trees));
     }
     let _ = (forest.inside(), forest.best_trees().next());
+    let _ = (forest.marginals(), forest.samples(2, 0));
 }
 
 pub fn exercise_grammar(grammar: &Grammar, sentences: &[Sentence]) {

@@ -2,8 +2,9 @@
 
 #![no_main]
 
-use schemajit::{Grammar, GrammarFormat, Tokenisation, Tokeniser};
-use schemajit_fuzz::{exercise_grammar, shown};
+use schemajit::treebank::Predictor;
+use schemajit::{Chart, Grammar, GrammarFormat, Tokenisation, Tokeniser};
+use schemajit_fuzz::{exercise_grammar, options, shown};
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
     schemajit_fuzz::mutate(data, size, max_size, seed)
@@ -22,5 +23,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Compiling takes a thousand times as long as reading, so only a share of the grammars gets that far.
     if bytes.len().is_multiple_of(16) {
         exercise_grammar(&grammar, &[sentence.into()]);
+    }
+    if bytes.len().is_multiple_of(64)
+        && let Some(predictor) = shown(Predictor::new(&grammar, options()))
+    {
+        let _ = predictor.predict(&mut Chart::new(), &sentence.into(), 2);
     }
 });

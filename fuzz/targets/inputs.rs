@@ -8,15 +8,18 @@ use schemajit::treebank::{Induction, Score, TreeReader};
 use schemajit::{Grammar, GrammarFormat, InputFormat, Parser, Schema, SentenceReader, read_suite};
 use schemajit_fuzz::{exercise, options, scratch, shown};
 
-static PARSERS: LazyLock<[Parser; 2]> = LazyLock::new(|| {
+static PARSERS: LazyLock<Vec<Parser>> = LazyLock::new(|| {
+    let grammar = |text, format| Grammar::from_text(text, format).unwrap();
     let pairs = [
-        ("scp", "S -> S S | 'a' | n v\nn -> 'b'", GrammarFormat::Cfg),
-        ("eisner", "'a' -> 'a' | 'b'", GrammarFormat::Dependency),
+        ("scp", grammar("S -> S S | 'a' | n v\nn -> 'b'", GrammarFormat::Cfg)),
+        ("eisner", grammar("'a' -> 'a' | 'b'", GrammarFormat::Dependency)),
+        ("eisner", Grammar::none()),
+        ("linear-chain", Grammar::none()),
+        ("span-cky", Grammar::none()),
+        ("ccg-application", Grammar::none()),
     ];
-    pairs.map(|(schema, text, format)| {
-        Parser::with_options(&Schema::shipped(schema).unwrap(), &Grammar::from_text(text, format).unwrap(), options())
-            .unwrap()
-    })
+    let compile = |(name, grammar): &(&str, Grammar)| Parser::with_options(&Schema::shipped(name)?, grammar, options());
+    pairs.iter().map(|pair| compile(pair).unwrap()).collect()
 });
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
