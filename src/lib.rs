@@ -31,6 +31,8 @@
 //! - A fault in a file is an [`Error`], which displays with the source line. A sentence that passes a limit gives a
 //!   [`ParseError`], and leaves the parser and the chart usable.
 //! - Weights are natural logarithms.
+//! - What these pages show keeps working in later releases. An item that they hide serves the project's own tests or
+//!   programs, and may go.
 //! - The `cli` feature builds the command-line program. With `default-features = false` its dependencies are left out.
 
 #[cfg(feature = "cli")]
@@ -68,7 +70,7 @@ pub use diagnostic::{Diagnostic, Error};
 pub use element::{Agenda, Element, Elements, SchemaOptions, Ticket, Value};
 pub use encoding::Encoding;
 pub use error::ParseError;
-pub use forest::{Count, Forest, Marginals, Rule, Semiring, SpanMarginal, Trace, TraceLine, WeightedTree};
+pub use forest::{Count, Forest, Marginals, Rule, Semiring, SpanLabel, SpanMarginal, Trace, TraceLine, WeightedTree};
 pub use formalism::{Grammar, GrammarFormat, GrammarSymbol, Tokenisation, Tokeniser};
 pub use input::{
     Expectation, FactArg, InputFormat, LatticeEdge, ScoredFacts, Sentence, SentenceReader, SuiteCase, read_suite,

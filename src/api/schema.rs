@@ -108,6 +108,7 @@ impl Schema {
     }
 
     /// Whether its steps build sequences freely. Its items can then be exponentially many, or have no end.
+    #[doc(hidden)]
     pub fn has_stacks(&self) -> bool {
         self.resolved.has_stacks()
     }

@@ -25,6 +25,7 @@ use std::io::ErrorKind;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+#[doc(hidden)]
 pub use allocator::Allocator;
 use status::{BAD_USAGE_OR_FILE, Fault, Status, print, tell};
 

@@ -6,7 +6,7 @@ use super::evaluate::{Algebra, Cycle, Values, evaluate};
 use super::flows::spread;
 use super::graph::{Assembly, Edge, Graph, NodeId, ROOT};
 use super::inside::Inside;
-use super::tally::{SpanMarginal, Tally};
+use super::tally::{SpanLabel, SpanMarginal, Tally};
 use crate::analysis::logic::NodeRole;
 use crate::error::ParseError;
 use crate::formalism::cfg::Cfg;
@@ -120,7 +120,10 @@ pub(super) fn tally(graph: &mut Graph, values: &Values<f64>, tally: &mut Tally) 
     tally.spans = covers.map(|_| {
         let mut spans: Vec<_> = spans.into_iter().collect();
         spans.sort_unstable_by_key(|&(key, _)| key);
-        spans.into_iter().map(|((label, start, end), uses)| SpanMarginal { label, start, end, uses }).collect()
+        spans
+            .into_iter()
+            .map(|((label, start, end), uses)| SpanMarginal { label: SpanLabel(label), start, end, uses })
+            .collect()
     });
     for (node, flow) in (0..).map(NodeId).zip(flows).filter(|(_, flow)| *flow > 0.0) {
         match (graph.role(node), graph.key(node)) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::answer::argument;
 use super::graph::Graph;
-use super::tally::{SpanMarginal, Tally};
+use super::tally::{SpanLabel, SpanMarginal, Tally};
 use crate::analysis::terms::{Column, Kind, Predicate};
 use crate::formalism::cfg::{Cfg, Symbol};
 use crate::id::Id;
@@ -74,7 +74,7 @@ struct OwnSpans<'g> {
     columns: &'g [Column],
     /// The columns of the label, the start and the end.
     order: [usize; 3],
-    numbers: hashbrown::HashMap<i32, u32>,
+    numbers: hashbrown::HashMap<i32, SpanLabel>,
     labels: Vec<String>,
     spans: Vec<SpanMarginal>,
 }
@@ -92,7 +92,7 @@ impl<'g> OwnSpans<'g> {
         if uses > 0.0 && 0 <= start && start < end {
             let label = *self.numbers.entry(value).or_insert_with(|| {
                 self.labels.push(argument(self.graph, self.columns[self.order[0]], value).to_string());
-                self.labels.len() as u32 - 1
+                SpanLabel(self.labels.len() as u32 - 1)
             });
             self.spans.push(SpanMarginal { label, start: start as u32, end: end as u32, uses });
         }
@@ -105,8 +105,13 @@ impl Marginals {
         let Tally { mut rules, facts, mut spans, labelled_facts, labelled_items, items, .. } = tally;
         let predicates = &graph.parser.schema.predicates;
         rules.truncate(rule_count);
-        if let Some(spans) = spans.as_mut().filter(|_| graph.cfg.nonterminals().any(|it| graph.cfg.is_helper(it))) {
-            spans.retain(|span| !graph.cfg.is_helper(Symbol(span.label)));
+        if let Some(spans) = &mut spans {
+            let formalism = graph.parser.grammar.formalism.as_ref();
+            let mut hidden = formalism.map(|formalism| formalism.hidden_nonterminals()).unwrap_or_default();
+            hidden.extend(graph.cfg.nonterminals().filter(|&symbol| graph.cfg.is_helper(symbol)));
+            if !hidden.is_empty() {
+                spans.retain(|span| !hidden.contains(&Symbol(span.label.0)));
+            }
         }
         let mut labels = Labels::Grammar(Arc::clone(graph.cfg));
         if let Some(id) = labelled_facts.or(labelled_items) {
@@ -149,8 +154,9 @@ impl Marginals {
         self.spans.as_deref()
     }
 
-    /// The name of the label of a span. It is empty for a number that no span can have.
-    pub fn label(&self, label: u32) -> &str {
+    /// The name of the label of one of these spans.
+    pub fn label(&self, label: SpanLabel) -> &str {
+        let SpanLabel(label) = label;
         match &self.labels {
             Labels::Grammar(cfg) if (label as usize) < cfg.names.len() => &cfg.names[Symbol::new(label as usize)],
             Labels::Grammar(_) => "",

@@ -47,7 +47,7 @@ use ranking::Trees;
 pub(crate) use rows::Weighting;
 use rows::{Goal, Solver};
 pub use semiring::{Rule, Semiring};
-pub use tally::SpanMarginal;
+pub use tally::{SpanLabel, SpanMarginal};
 pub use trace::{Trace, TraceLine};
 
 /// Two logarithms of totals that differ by less than this share are the same.

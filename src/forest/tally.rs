@@ -3,12 +3,16 @@
 use super::graph::Graph;
 use crate::analysis::terms::{Predicate, PredicateId};
 
+/// The label of a span. [`Marginals::label`](crate::Marginals::label) gives its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SpanLabel(pub(super) u32);
+
 /// A label over some words, and how often it is expected there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SpanMarginal {
-    /// [`Marginals::label`](crate::Marginals::label) gives its name.
-    pub label: u32,
+    /// Within one [`Marginals`](crate::Marginals), equal labels have equal names.
+    pub label: SpanLabel,
     /// The position before the first word.
     pub start: u32,
     /// The position after the last word.

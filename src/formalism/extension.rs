@@ -4,11 +4,11 @@
 
 use std::any::Any;
 use std::fmt::Debug;
-
-use hashbrown::HashSet;
 use std::sync::Arc;
 
-use super::cfg::RuleId;
+use hashbrown::HashSet;
+
+use super::cfg::{RuleId, Symbol};
 use super::yields::Yields;
 use crate::diagnostic::Diagnostic;
 use crate::element::terms::{TermId, Terms};
@@ -169,10 +169,24 @@ pub(crate) trait Formalism: Debug + Send + Sync {
         None
     }
 
+    /// The nonterminals of its rules that are no nodes of its trees.
+    fn hidden_nonterminals(&self) -> HashSet<Symbol> {
+        HashSet::new()
+    }
+
     /// A warning, or an error, for a schema that would ignore what this formalism adds.
     fn check(&self, schema: &Vocabulary) -> Result<Option<Diagnostic>, Diagnostic>;
 
     fn session(&self, options: &Options) -> Box<dyn Session>;
+}
+
+/// How a sentence is tried.
+#[derive(Clone, Copy)]
+pub(crate) enum Attempt<'a> {
+    /// With whole values, even where the schema asks for packed ones.
+    Unpacked,
+    /// As the schema says, and with the lesson of the last attempt.
+    AsWritten(Option<&'a dyn Any>),
 }
 
 /// The values that arise while one thread parses. It lasts for many sentences, and is replaced when it grows large.
@@ -182,8 +196,8 @@ pub(crate) trait Session: Send {
         Ok(Vec::new())
     }
 
-    /// Follows `begin`, which gets the terminals, with the words. The lesson is that of the last attempt at them.
-    fn attempt(&mut self, _sentence: &Sentence, _lesson: Option<&dyn Any>) {}
+    /// Follows `begin`, which gets the terminals, with the words.
+    fn attempt(&mut self, _sentence: &Sentence, _attempt: Attempt) {}
 
     /// After `call` has failed: what would let another attempt at the sentence get further, if anything.
     fn take_lesson(&mut self) -> Option<Box<dyn Any>> {

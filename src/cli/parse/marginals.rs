@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use schemajit::{Argument, Marginals};
+use schemajit::{Argument, Marginals, SpanLabel};
 use serde::Serialize;
 use serde::ser::{SerializeMap, SerializeSeq, Serializer};
 
@@ -30,10 +30,10 @@ impl Uses {
     /// From left to right, and the wider first.
     fn spans(&self) -> Option<Vec<(&str, u32, u32, f64)>> {
         let mut spans = self.marginals.spans()?.to_vec();
-        let mut labels: Vec<u32> = spans.iter().map(|span| span.label).collect();
+        let mut labels: Vec<SpanLabel> = spans.iter().map(|span| span.label).collect();
         labels.dedup();
         labels.sort_unstable_by_key(|&label| self.marginals.label(label));
-        let ranks: HashMap<u32, u32> = labels.into_iter().zip(0..).collect();
+        let ranks: HashMap<SpanLabel, u32> = labels.into_iter().zip(0..).collect();
         spans.sort_by_cached_key(|span| (span.start, std::cmp::Reverse(span.end), ranks[&span.label]));
         Some(spans.iter().map(|span| (self.marginals.label(span.label), span.start, span.end, span.uses)).collect())
     }

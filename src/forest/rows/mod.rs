@@ -2,6 +2,7 @@
 
 mod goals;
 mod prepared;
+mod scalars;
 mod sketch;
 mod solver;
 mod statics;

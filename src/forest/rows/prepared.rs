@@ -1,15 +1,14 @@
 //! Gives each feed its weight: the product of its rule and of its tails without axes.
 
+use super::scalars;
 use super::statics::{Limited, Static, Statics, converted};
-use crate::analysis::logic::NodeRole;
-use crate::analysis::weighted::{Grounding, Owner, Plan};
+use crate::analysis::weighted::{Grounding, Plan};
 use crate::error::ParseError;
 use crate::forest::evaluate::{Searching, Values, evaluate, search};
 use crate::forest::graph::NodeId;
 use crate::forest::inside::Inside;
 use crate::forest::viterbi::{Best, Measure, Viterbi};
 use crate::formalism::cfg::Cfg;
-use crate::id::IdVec;
 use crate::ir::weighted::LANES;
 use crate::parser::{CompiledParser, NEARLY_ZERO, Supplied, Task};
 use crate::runtime::weighted::{Arithmetic, Halt, Weights};
@@ -83,24 +82,13 @@ impl Prepared {
         let is_size = goal == Goal::Best(Measure::Size);
         let value = |node| statics.node(node).map_or(f64::NEG_INFINITY, |node| values.of(node).max(NEARLY_ZERO));
 
-        let mut constants: IdVec<_, f64> = IdVec::new();
-        if !grounding.scalars.is_empty() || !grounding.static_edges.is_empty() {
-            constants = grounding.keys.ids().map(|_| f64::NEG_INFINITY).collect();
-        }
+        let mut constants = scalars::constants(grounding, f64::NEG_INFINITY);
         for &(head, _) in &grounding.static_edges {
             constants[head] = value(Static::Item(head));
         }
-        for keys in grounding.scalars.chunk_by(|&one, &other| grounding.keys.owner(one) == grounding.keys.owner(other))
-        {
-            let Owner::Constant(kind) = grounding.keys.owner(keys[0]) else { continue };
-            let NodeRole::Fact(predicate) = plan.program.node_kinds[kind].role else { continue };
-            let Some(given) = supplied.given(predicate) else { continue };
-            for &key in keys {
-                if let Some((_, score)) = given.find(grounding.keys.labels(key)) {
-                    constants[key] = if is_size { 0.0 } else { score.max(NEARLY_ZERO) };
-                }
-            }
-        }
+        scalars::for_each_fact(plan, grounding, supplied, |fact| {
+            constants[fact.key] = if is_size { 0.0 } else { fact.score.max(NEARLY_ZERO) };
+        });
 
         let mut feeds = Vec::with_capacity(grounding.coefficients.len().next_multiple_of(LANES));
         for coefficient in grounding.coefficients.values() {

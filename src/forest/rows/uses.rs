@@ -1,15 +1,15 @@
 //! Runs the outside pass over rows, and reads off how often each rule, fact and labelled span is used.
 
 use super::prepared::StaticValues;
+use super::scalars;
 use super::solver::{Solution, Solver};
 use super::statics::{Limited, Static, converted};
 use crate::analysis::logic::NodeRole;
-use crate::analysis::weighted::Owner;
 use crate::error::ParseError;
 use crate::forest::flows::spread;
 use crate::forest::graph::Graph;
 use crate::forest::inside::Inside;
-use crate::forest::tally::{SpanMarginal, Tally};
+use crate::forest::tally::{SpanLabel, SpanMarginal, Tally};
 use crate::id::{Id, IdVec};
 use crate::ir::weighted::{ArrayId, Network, Place, PlaneId, StageId};
 use crate::parser::Scratch;
@@ -88,10 +88,7 @@ fn tally_feeds(solution: &Solution, scratch: &Scratch, graph: &Graph, tally: &mu
     let grounding = &solution.grounding;
     let statics = &solution.prepared.statics;
     let mut flows = vec![0.0; statics.node_count()];
-    let mut constants: IdVec<_, f64> = IdVec::new();
-    if !grounding.scalars.is_empty() || !grounding.static_edges.is_empty() {
-        constants = grounding.keys.ids().map(|_| 0.0).collect();
-    }
+    let mut constants = scalars::constants(grounding, 0.0);
     let mut add = |node: Static, uses: f64| {
         if let Some(node) = statics.node(node) {
             flows[node.index()] += uses;
@@ -112,16 +109,11 @@ fn tally_feeds(solution: &Solution, scratch: &Scratch, graph: &Graph, tally: &mu
     for &(head, _) in &grounding.static_edges {
         add(Static::Item(head), std::mem::take(&mut constants[head]));
     }
-    for keys in grounding.scalars.chunk_by(|&one, &other| grounding.keys.owner(one) == grounding.keys.owner(other)) {
-        let Owner::Constant(kind) = grounding.keys.owner(keys[0]) else { continue };
-        let NodeRole::Fact(predicate) = solution.plan.program.node_kinds[kind].role else { continue };
-        let Some((given, uses)) = graph.supplied.given(predicate).zip(tally.facts_mut(predicate)) else { continue };
-        for &key in keys {
-            if let Some((place, _)) = given.find(grounding.keys.labels(key)) {
-                uses[place] += constants[key];
-            }
+    scalars::for_each_fact(solution.plan, grounding, &graph.supplied, |fact| {
+        if let Some(uses) = tally.facts_mut(fact.relation) {
+            uses[fact.place] += constants[fact.key];
         }
-    }
+    });
     let StaticValues::Sums(values) = &solution.prepared.values else { return Ok(()) };
     let afford = |bytes| graph.afford(bytes);
     spread(&mut Limited(statics, &afford), Inside(graph.cfg), values, &mut flows, |_, edge, flow| {
@@ -176,7 +168,7 @@ fn tally_spans(solution: &Solution, scratch: &Scratch, tally: &mut Tally) {
         for_each_flow(solution, scratch, plane, |place, uses| {
             let (start, end) = levels[place.level as usize][place.offset as usize];
             if start < end {
-                spans.push(SpanMarginal { label: label.0, start, end, uses });
+                spans.push(SpanMarginal { label: SpanLabel(label.0), start, end, uses });
             }
         });
     }

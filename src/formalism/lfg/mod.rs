@@ -23,11 +23,15 @@ mod values;
 use std::path::Path;
 use std::sync::Arc;
 
+use hashbrown::HashSet;
+
+use super::cfg::Symbol;
 use super::extension::{Formalism, Session, Support, Vocabulary};
 use super::grammar::Grammar;
 use crate::diagnostic::{Diagnostic, Error, Place, Source};
 use crate::input::Sentence;
 use crate::options::{Options, Unification};
+use backbone::Origin;
 use constituent::Mode;
 use program::Program;
 pub(crate) use session::FUNCTIONS;
@@ -70,6 +74,11 @@ impl Formalism for Lfg {
 
     fn terminals(&self, sentence: &Sentence) -> Option<Sentence> {
         tokens::terminals(&self.program, sentence)
+    }
+
+    fn hidden_nonterminals(&self) -> HashSet<Symbol> {
+        let prefixes = self.program.origins.iter().filter(|(_, origin)| matches!(origin, Origin::Prefix(_)));
+        prefixes.map(|(rule, _)| self.program.cfg.rules[rule].lhs).collect()
     }
 
     fn check(&self, schema: &Vocabulary) -> Result<Option<Diagnostic>, Diagnostic> {

@@ -15,7 +15,7 @@ use super::ring::{Arithmetic, Ring, RingJob};
 use super::sheet::Sheet;
 use super::stretch::Stretch;
 use crate::id::Id;
-use crate::ir::weighted::{CycleId, FeedId, LANES, PlaneId, ProductId, StageId};
+use crate::ir::weighted::{CycleId, FeedId, LANES, PlaneId, StageId};
 
 /// A flow round a cycle that is as good as none.
 const LEAST_FLOW: f64 = 1e-16;
@@ -231,10 +231,9 @@ impl Pass<'_> {
         if L::count(greatest.greater(zero)) == 0 || shape.is_kept && row.is_none() {
             return;
         }
-        let operands = &network.products[ProductId(shape.products.start)].operands;
-        let [rising, falling] = stretch.run.operands;
-        let states = [&board.states[operands[rising & 1]], &board.states[operands[falling & 1]]];
-        let Some(pairs) = stretch.run.pairs(states, &board.starts, board.scales.factors(stretch.nest)) else { return };
+        let Some(pairs) = stretch.run.pairs_of(board, network, plane, board.scales.factors(stretch.nest)) else {
+            return;
+        };
         self.work += (pairs.len() * K * LANES) as u64;
         let mut values = pairs.spread::<L, K>(&board.cells, gradient, above);
         values[K - 1] = L::select(L::first(stretch.lanes - (K - 1) * LANES), values[K - 1], zero);

@@ -1,10 +1,10 @@
 //! The usual product: two operands that both move with the lanes, one through rising levels and one through falling.
 
-use super::board::PlaneState;
+use super::board::{Board, PlaneState};
 use super::kernels::vectors;
 use super::lanes::Lanes;
 use super::ring::Ring;
-use crate::ir::weighted::{LANES, Run, Walk};
+use crate::ir::weighted::{LANES, Network, PlaneId, ProductId, Run, Walk};
 
 /// The most vectors whose sums are kept in registers.
 pub(super) const MOST_VECTORS: usize = 6;
@@ -56,6 +56,20 @@ impl PairRun {
             steps: [walk.offset_steps[operands[0]], walk.offset_steps[operands[1]]],
             last_term: run.terms as i32 - 1,
         }
+    }
+
+    /// The terms for a plane that is one such product.
+    #[inline(always)]
+    pub fn pairs_of<'a>(
+        &self,
+        board: &'a Board,
+        network: &Network,
+        plane: PlaneId,
+        factors: Option<&'a [f64]>,
+    ) -> Option<Pairs<'a>> {
+        let operands = &network.products[ProductId(network.planes[plane].products.start)].operands;
+        let [rising, falling] = self.operands;
+        self.pairs([&board.states[operands[rising & 1]], &board.states[operands[falling & 1]]], &board.starts, factors)
     }
 
     /// Nothing if the two have no rows at levels that go together. `factors` has one for each term of the run.

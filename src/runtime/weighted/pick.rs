@@ -110,9 +110,7 @@ impl Board {
 
     #[inline(always)]
     fn pair_value<R: Ring>(&self, setup: Setup, plane: PlaneId, run: &PairRun) -> f64 {
-        let operands = &setup.network.products[ProductId(setup.network.planes[plane].products.start)].operands;
-        let states = run.operands.map(|at| &self.states[operands[at & 1]]);
-        run.pairs(states, &self.starts, None).map_or(R::ZERO, |pairs| pairs.first_sum::<R>(&self.cells))
+        run.pairs_of(self, setup.network, plane, None).map_or(R::ZERO, |pairs| pairs.first_sum::<R>(&self.cells))
     }
 
     #[inline]

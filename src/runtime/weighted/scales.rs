@@ -65,12 +65,18 @@ fn sum_exponents(exponents: &Exponents, walk: &Walk, run: &Run, sums: &mut Vec<i
     for (operand, stage) in walk.stages.iter().enumerate() {
         let Some(levels) = stage.map(|stage| &exponents[stage]) else { continue };
         let level = run.operands[operand].level as usize;
-        let add = |(sum, exponent): (&mut i64, &i64)| *sum += exponent;
         match walk.level_steps[operand] {
-            0 => sums.iter_mut().zip(std::iter::repeat(&levels[level])).for_each(add),
-            1 => sums.iter_mut().zip(&levels[level..]).for_each(add),
-            _ => sums.iter_mut().zip(levels[..=level].iter().rev()).for_each(add),
+            0 => add_each(sums, std::iter::repeat(&levels[level])),
+            1 => add_each(sums, levels[level..].iter()),
+            _ => add_each(sums, levels[..=level].iter().rev()),
         }
+    }
+}
+
+#[inline]
+fn add_each<'a>(sums: &mut [i64], exponents: impl Iterator<Item = &'a i64>) {
+    for (sum, exponent) in sums.iter_mut().zip(exponents) {
+        *sum += exponent;
     }
 }
 

@@ -10,7 +10,7 @@ use super::kernels::vectors;
 use super::lanes::Lanes;
 use super::pairs::{MOST_VECTORS, PairRun};
 use super::ring::{LEAST_VALUE, Ring};
-use crate::ir::weighted::{LANES, NestId, PlaneId, ProductId};
+use crate::ir::weighted::{LANES, NestId, PlaneId};
 
 /// The one run that each plane of a stretch has at a level.
 #[derive(Clone, Copy)]
@@ -49,11 +49,10 @@ impl<L: Lanes> Pass<'_, L> {
         L::apart(
             #[inline(always)]
             || {
-                let factors = self.board.scales.factors(stretch.nest).map(<[f64]>::to_vec);
                 let mut planes = planes;
                 while let Some(plane) = self.board.next_armed(planes.clone()) {
                     planes.start = plane.0 + 1;
-                    self.finish_pair::<R, K>(&stretch, factors.as_deref(), plane)?;
+                    self.finish_pair::<R, K>(&stretch, plane)?;
                 }
                 Ok(())
             },
@@ -61,12 +60,7 @@ impl<L: Lanes> Pass<'_, L> {
     }
 
     #[inline(always)]
-    fn finish_pair<R: Ring, const K: usize>(
-        &mut self,
-        stretch: &Stretch,
-        factors: Option<&[f64]>,
-        plane: PlaneId,
-    ) -> Result<(), Halt> {
+    fn finish_pair<R: Ring, const K: usize>(&mut self, stretch: &Stretch, plane: PlaneId) -> Result<(), Halt> {
         let (network, zero) = (self.setup.network, L::splat(R::ZERO));
         let shape = &network.planes[plane];
         let ends_batch = |&(first, _): &(PlaneId, usize)| plane >= network.planes[first].matrix_end;
@@ -74,10 +68,8 @@ impl<L: Lanes> Pass<'_, L> {
             self.feed_batch::<R>()?;
         }
         let row = if shape.is_kept { self.board.reserve(K * LANES)? } else { self.board.spare_row(self.batch.len()) };
-        let operands = &network.products[ProductId(shape.products.start)].operands;
-        let [rising, falling] = stretch.run.operands;
-        let states = [&self.board.states[operands[rising & 1]], &self.board.states[operands[falling & 1]]];
-        let Some(pairs) = stretch.run.pairs(states, &self.board.starts, factors) else { return Ok(()) };
+        let factors = self.board.scales.factors(stretch.nest);
+        let Some(pairs) = stretch.run.pairs_of(self.board, network, plane, factors) else { return Ok(()) };
         let terms = pairs.len() as u32;
         let mut values = pairs.sum::<L, R, K>(&self.board.cells);
         values[K - 1] = L::select(L::first(stretch.lanes - (K - 1) * LANES), values[K - 1], zero);

@@ -14,6 +14,15 @@ fn tree() -> Tree {
 }
 
 #[test]
+fn the_spans_with_marginals_are_nodes_of_the_tree() {
+    let parser = parser(&text("S --> (D) A* N.", "", "d D * . a A * . n N * ."));
+    let marginals = parser.forest(&mut Chart::new(), &"d a a n".into()).unwrap().marginals().unwrap().unwrap();
+    let mut labels: Vec<&str> = marginals.spans().unwrap().iter().map(|span| marginals.label(span.label)).collect();
+    labels.sort_unstable();
+    assert_eq!(labels, ["A", "A", "D", "N", "S"]);
+}
+
+#[test]
 fn the_matrix_in_the_terminal() {
     insta::assert_snapshot!(tree().structure().unwrap().to_string());
 }
