@@ -2,12 +2,12 @@
 //!
 //! `cargo bench -- TEXT...` runs the rows that have one of the texts in `PART: NAME`, and `--list` only names them.
 
-mod catalogue;
 mod churn;
 mod cliffs;
 mod discontinuous;
 mod formalisms;
 mod language;
+mod long_input;
 mod programs;
 mod recognition;
 mod report;
@@ -35,7 +35,7 @@ const PARTS: &[(&str, Rows)] = &[
     ("treebanks", treebanks::rows),
     ("language", language::rows),
     ("discontinuous", discontinuous::rows),
-    ("catalogue", catalogue::rows),
+    ("long input", long_input::rows),
     ("xtag", formalisms::xtag_table),
 ];
 

@@ -58,6 +58,26 @@ fn check_counts(workload: &Workload) {
     assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= 1e-6), "the counts differ");
 }
 
+/// The yardstick prints the sum of each score times its marginal. Again the first sentence stands for the others.
+fn check_expected_score(schema: &str, workload: &Workload, wanted: f64) {
+    let first = workload.first(1);
+    let input: Value =
+        serde_json::from_slice(&std::fs::read(&first.input).expect("it was written")).expect("it is JSON");
+    let results = programs::results(schema, &first, MARGINALS);
+    let mut found = 0.0;
+    for (relation, rows) in results[0]["marginals"]["facts"].as_object().expect("the first sentence has a parse") {
+        for row in rows.as_array().into_iter().flatten().filter_map(Value::as_array) {
+            let (uses, args) = row.split_last().expect("a row ends in its number");
+            let mut score = &input["facts"][relation]["scores"];
+            for arg in args {
+                score = &score[arg.as_u64().expect("the labels are numbers") as usize];
+            }
+            found += uses.as_f64().zip(score.as_f64()).map_or(f64::NAN, |(uses, score)| uses * score);
+        }
+    }
+    assert!((found - wanted).abs() <= 1e-6, "the expected score is {found}, not {wanted}");
+}
+
 fn grammar_rows(report: &mut Report, name: &str, ceilings: [f64; 3], workload: impl Fn() -> Option<Workload>) {
     for ((flags, mode, _), ceiling) in JOBS.into_iter().zip(ceilings) {
         report.row(&format!("{name}, auto {}", flags.join(" ")), Target::AtMost(ceiling), || {
@@ -93,8 +113,11 @@ pub fn rows(report: &mut Report) {
         let workload = std::cell::LazyCell::new(|| yardsticks::scores(work));
         for ((flags, _, mode), ceiling) in JOBS.into_iter().zip([1.5, 1.0, 1.0]) {
             report.row(&format!("{schema} {}", flags.join(" ")), Target::AtMost(ceiling), || {
-                if flags != MARGINALS {
-                    check(&programs::results(schema, &workload, flags), &yardsticks::scored(work, mode).1, flags);
+                let wanted = yardsticks::scored(work, mode).1;
+                if flags == MARGINALS {
+                    check_expected_score(schema, &workload, wanted[0]);
+                } else {
+                    check(&programs::results(schema, &workload, flags), &wanted, flags);
                 }
                 let own = || programs::schemajit(schema, &workload, flags);
                 Some(programs::against(|| yardsticks::scored(work, mode).0, own))

@@ -31,8 +31,10 @@ impl Tables {
             relation found(u32, u32, u32) = (0..).zip(words).map(|(at, &word)| (word, at, at + 1)).collect();
 
             item(*dotted, j, j) <-- wanted(symbol, j), for dotted in &self.first_dotted[*symbol as usize];
-            wanted(symbol, j), waiting(symbol, j, dotted + 1, i) <-- item(dotted, i, j), if let Some(symbol) = self.next_symbol[*dotted as usize];
-            found(self.lhs[*dotted as usize], i, j) <-- item(dotted, i, j), if self.next_symbol[*dotted as usize].is_none();
+            wanted(symbol, j), waiting(symbol, j, dotted + 1, i) <-- item(dotted, i, j),
+                if let Some(symbol) = self.next_symbol[*dotted as usize];
+            found(self.lhs[*dotted as usize], i, j) <-- item(dotted, i, j),
+                if self.next_symbol[*dotted as usize].is_none();
             item(dotted, i, k) <-- waiting(symbol, j, dotted, i), found(symbol, j, k);
         };
         chart.found.contains(&(self.start, 0, words.len() as u32))
