@@ -5,7 +5,7 @@
 #[non_exhaustive]
 pub enum ParseError {
     /// The sentence has more items than [`Options::max_items`](crate::Options::max_items) allows.
-    #[error("stopped at the limit of {0} items")]
+    #[error("stopped at the limit of {}", if *.0 == 1 { "1 item".into() } else { format!("{} items", .0) })]
     ItemLimit(u64),
     /// The chart needs more bytes than [`Options::max_memory`](crate::Options::max_memory) allows.
     #[error("stopped at the memory limit of {} MiB", *.0 as f64 / f64::from(1 << 20))]

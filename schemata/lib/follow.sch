@@ -1,7 +1,7 @@
 # Follow(A; a): the word a, or the end $, can come right after an A.
 #
 # Adjacent(X; Y) says that in some rule, only nullable symbols stand between X and Y. Last(A; B) says the same of B and
-# the end of a rule for A.
+# the end of a rule for A, and After(B; A -> alpha . beta) of B and the dot.
 
 @import lib/first
 

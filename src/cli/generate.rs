@@ -4,9 +4,9 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use schemajit::lab::Generator;
-use schemajit::{Grammar, GrammarFormat};
+use schemajit::{Encoding, Grammar, GrammarFormat};
 
-use super::setup::warn;
+use super::setup::{parse_named, warn};
 use super::status::{Fault, Status};
 
 /// How far on either side of a length without sentences to look for one that has some.
@@ -29,9 +29,12 @@ pub struct Args {
     /// The same seed gives the same sentences
     #[arg(long, value_name = "X", default_value_t = 0)]
     seed: u64,
-    /// The grammar's format, when its extension does not say: cfg, pcfg or gr
-    #[arg(long, value_name = "FORMAT")]
-    grammar_format: Option<String>,
+    /// The grammar's format, when its extension does not say: the usual extension, such as cfg, gr or ebnf
+    #[arg(long, value_name = "FORMAT", value_parser = parse_named::<GrammarFormat>)]
+    grammar_format: Option<GrammarFormat>,
+    /// The grammar's encoding if it is not Unicode, such as windows-1251, gbk or shift_jis [default: a guess]
+    #[arg(long, value_name = "NAME", value_parser = parse_named::<Encoding>)]
+    encoding: Option<Encoding>,
 }
 
 /// Says that the language has no sentence of a length, and which lengths close to it have some.
@@ -48,10 +51,7 @@ pub fn no_sentence(generator: &mut Generator, grammar: &std::path::Path, length:
 }
 
 pub fn run(args: &Args) -> Result<Status, Fault> {
-    let grammar = match &args.grammar_format {
-        Some(format) => Grammar::from_file_as(&args.grammar, format.parse::<GrammarFormat>()?)?,
-        None => Grammar::from_file(&args.grammar)?,
-    };
+    let grammar = Grammar::from_file_with(&args.grammar, args.grammar_format, args.encoding)?;
     warn(grammar.warnings());
     let mut generator = Generator::new(&grammar)?;
     if generator.sentences(args.length, args.seed)?.next().is_none() {

@@ -44,7 +44,7 @@ pub struct Settings {
     #[arg(long)]
     no_preunify: bool,
     /// Switch optimisations off: all, projection, position-scheduling, bit-parallel-joins, implicit-items, row-unions,
-    /// long-input-layouts
+    /// long-input-layouts, compiled-weights, wide-vectors
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = parse_optimisations)]
     disable: Vec<Vec<Optimisation>>,
     /// Stop a sentence that has more items than this

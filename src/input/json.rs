@@ -38,6 +38,9 @@ fn masks_as_null(text: &str) -> Cow<'_, str> {
     Cow::Owned(result)
 }
 
+/// As many as `serde_json` reads.
+const MOST_LEVELS: usize = 127;
+
 /// A row of an array of floats has `2.0` for 2.
 fn whole_number(value: &Value) -> Option<i32> {
     value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() <= i32::MAX.into()).map(|number| number as i32)
@@ -48,6 +51,10 @@ pub(super) fn read(line: &Line) -> Result<Sentence, Fault> {
     let value: Value = serde_json::from_str(&masks_as_null(&line.text)).map_err(|cause| {
         let text = cause.to_string();
         let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
+        if what.contains("recursion limit") {
+            let message = format!("brackets are nested more than {MOST_LEVELS} deep at column {}", cause.column());
+            return line.fault(message, "that is the limit, also in fields that are not read");
+        }
         line.fault(format!("this is not JSON: {what} at column {}", cause.column()), OBJECT_FORM)
     })?;
     let object = value.as_object().ok_or_else(|| reader.unexpected(&value, "an object", OBJECT_FORM))?;

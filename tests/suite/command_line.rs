@@ -223,6 +223,29 @@ fn a_suite_that_disagrees_exits_with_1() {
 }
 
 #[test]
+fn the_help_names_each_optimisation() {
+    let help = run(&["parse", "--help"]).stdout;
+    assert!(schemajit::Optimisation::all().iter().all(|optimisation| help.contains(optimisation.name())), "{help}");
+}
+
+#[test]
+fn generate_reads_a_grammar_in_a_named_encoding() {
+    let folder = Folder::new();
+    let grammar = folder.write("russian.cfg", b"S -> '\xe4\xe0'\n");
+    assert_eq!(run(&["generate", &grammar, "--length", "1", "--encoding", "windows-1251"]).stdout, "да\n");
+}
+
+#[test]
+fn a_second_document_on_standard_output_gets_one_warning() {
+    let warnings = |sentences: usize| {
+        let args = ["parse", "earley", "examples/english.cfg", "--draw", "svg"];
+        let outcome = run_with_input(&args, "the dog barks\n".repeat(sentences).as_bytes());
+        outcome.stderr.matches("--draw-to").count()
+    };
+    assert_eq!([warnings(1), warnings(3)], [0, 1]);
+}
+
+#[test]
 fn explain_shows_each_stage() {
     let explain = |flags: &[&str]| run(&[&["explain", "earley"], flags].concat()).stdout;
     let summary = explain(&[]);

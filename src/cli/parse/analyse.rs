@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
@@ -69,6 +70,8 @@ pub struct Analyser<'a> {
     slips: Slips,
     tokeniser: Option<Tokeniser>,
     predictor: Option<Predictor>,
+    /// How many pictures have gone to standard output as documents.
+    documents: AtomicUsize,
 }
 
 /// Adds the time that a piece of work takes to a total.
@@ -104,6 +107,7 @@ impl<'a> Analyser<'a> {
             slips: Slips::default(),
             tokeniser,
             predictor,
+            documents: AtomicUsize::new(0),
         })
     }
 
@@ -166,6 +170,11 @@ impl<'a> Analyser<'a> {
         } else if results.conllu {
             conllu::write(line, sentence, &report, out)?;
         } else if is_document {
+            if report.picture.is_some() && self.documents.fetch_add(1, Ordering::Relaxed) == 1 {
+                tell(
+                    "warning: several documents follow each other in the output; --draw-to DIR writes a file for each",
+                );
+            }
             // Standard output is the document, so the rest goes beside it.
             out.push_str(&report.picture.take().unwrap_or_default());
             let mut text = String::new();

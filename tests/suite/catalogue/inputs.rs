@@ -81,6 +81,7 @@ fn a_fault_names_its_file_its_line_and_its_cause() {
         ("conllu", word("2", "3"), "the head 3 is beyond the last word, 2"),
         ("conllu", word("2", "2"), "the head 2 is the word itself"),
         ("conllu", word("2", ""), "column 7 is empty"),
+        ("jsonl", format!(r#"{{"own": {}"#, "[".repeat(127)), "nested more than 127 deep at column 135"),
         ("jsonl", r#"{"tokens": ["a""#.into(), "this is not JSON: EOF while parsing a list at column 15"),
         ("jsonl", "[1]".into(), "expected an object, but found `[1]`"),
         ("jsonl", r#"{"words": []}"#.into(), "either `tokens` or `lattice`"),
