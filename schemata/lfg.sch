@@ -4,11 +4,13 @@
 # its backtracking.
 # Items: [ A -> alpha . beta , u , i , j ] says that alpha derives the words from i to j and gives A the f-structure u.
 # [ A , u , i , j ] is a whole constituent, and [ Solution , S , u , 0 , length ] one that is complete and coherent.
-# An item has only that part of its f-structure at which a later step looks; `EnterRule` would keep all of it.
+# In a large chart, an item has only that part of its f-structure at which a later step looks.
 # Time: O(n^3) steps for each pair of such parts; their number can be exponential in n.
 
 @import lib/follow
 @import lib/reach
+
+@option packAbove 5000
 
 @var u v : features
 

@@ -394,6 +394,8 @@ pub(crate) struct Options {
     pub own_agenda: Option<usize>,
     /// The shipped schema whose items explain a rejection.
     pub explainer: Option<String>,
+    /// A sentence is first tried without packing, and that stands unless it takes more items than this.
+    pub pack_above: Option<u64>,
     pub written: SchemaOptions,
 }
 

@@ -13,7 +13,7 @@ use crate::analysis::logic::{Implicit, Merged, Relation, RelationId, Role, Unfol
 use crate::analysis::terms::{HYPOTHESIS, PredicateId};
 use crate::element::Kind;
 use crate::error::ParseError;
-use crate::formalism::extension::{FeaturesId, Ranking};
+use crate::formalism::extension::{Attempt, FeaturesId, Ranking};
 use crate::ir::ITEM_COUNTER;
 use crate::runtime::Workspace;
 use crate::runtime::activity::Phase;
@@ -160,24 +160,47 @@ impl CompiledParser {
         sentence: &Sentence,
         keeps_items: bool,
     ) -> Result<Supplied, ParseError> {
-        let terminals = self.grammar.formalism.as_ref().and_then(|formalism| formalism.terminals(sentence));
+        if let Some(most) = self.schema.options.pack_above.filter(|_| self.grammar.formalism.is_some()) {
+            let limit = self.options.limits.items;
+            // The runtime allows an item more for each word, which must not carry a sentence past the user's limit.
+            workspace.limit_items(most.min(limit.saturating_sub(sentence.len() as u64)));
+            let outcome = self.attempt(variant, workspace, sentence, keeps_items, Attempt::Unpacked);
+            workspace.limit_items(limit);
+            if !matches!(outcome, Err(ParseError::ItemLimit(_) | ParseError::MemoryLimit(_) | ParseError::Element(_))) {
+                return outcome;
+            }
+        }
         let mut lesson = None;
         loop {
-            let supplied = self.begin(variant, workspace, terminals.as_ref().unwrap_or(sentence), keeps_items)?;
-            if let Some(session) = Store::of_mut(workspace).and_then(|store| store.session.as_mut()) {
-                session.attempt(sentence, lesson.as_deref());
-            }
-            self.give(variant, workspace, &supplied)?;
-            let outcome = workspace.run_stages();
-            if self.options.profile {
-                self.record_profile(variant, workspace);
-            }
-            let Err(error) = outcome else { return Ok(supplied) };
+            let outcome =
+                self.attempt(variant, workspace, sentence, keeps_items, Attempt::AsWritten(lesson.as_deref()));
+            let Err(error) = outcome else { return outcome };
             lesson = Store::of_mut(workspace).and_then(|store| store.session.as_mut()?.take_lesson());
             if lesson.is_none() {
                 return Err(error);
             }
         }
+    }
+
+    fn attempt(
+        &self,
+        variant: &Variant,
+        workspace: &mut Workspace,
+        sentence: &Sentence,
+        keeps_items: bool,
+        attempt: Attempt,
+    ) -> Result<Supplied, ParseError> {
+        let terminals = self.grammar.formalism.as_ref().and_then(|formalism| formalism.terminals(sentence));
+        let supplied = self.begin(variant, workspace, terminals.as_ref().unwrap_or(sentence), keeps_items)?;
+        if let Some(session) = Store::of_mut(workspace).and_then(|store| store.session.as_mut()) {
+            session.attempt(sentence, attempt);
+        }
+        self.give(variant, workspace, &supplied)?;
+        let outcome = workspace.run_stages();
+        if self.options.profile {
+            self.record_profile(variant, workspace);
+        }
+        outcome.map(|()| supplied)
     }
 }
 

@@ -81,7 +81,7 @@ pub(crate) enum Request {
     /// A queue and a number of values: the scratch space has the start and the end of a sorted list in it, then those
     /// values. Narrow the two to the entries that begin so.
     Bisect,
-    /// Check the time limit, and refill the fuel.
+    /// Check the limits on items and time, and refill the fuel.
     Refuel,
 }
 

@@ -258,12 +258,21 @@ impl Workspace {
         }
     }
 
-    fn check_items_and_time(&mut self) -> Outcome {
+    /// In place of the limit that it was made with.
+    pub fn limit_items(&mut self, items: u64) {
+        self.limits.items = items;
+    }
+
+    fn check_items(&mut self) -> Outcome {
         if *self.counter(ITEM_COUNTER) > self.limits.items.saturating_add(self.globals().length) {
-            Err(ParseError::ItemLimit(self.limits.items))
-        } else {
-            self.deadline.check()
+            return Err(ParseError::ItemLimit(self.limits.items));
         }
+        Ok(())
+    }
+
+    fn check_items_and_time(&mut self) -> Outcome {
+        self.check_items()?;
+        self.deadline.check()
     }
 
     /// Fails if that many bytes more, inside or outside the workspace, would pass the limit, or if the time is up.
@@ -376,7 +385,7 @@ impl Workspace {
             }
             Request::Refuel => {
                 self.globals().fuel = FUEL;
-                self.deadline.check()
+                self.check_items_and_time()
             }
             Request::Call => self.call(
                 RoutineId::new(first as usize),
@@ -401,6 +410,7 @@ impl Workspace {
         });
         self.host = Some(host);
         self.globals().scratch[0] = answer?;
+        self.check_items()?;
         self.afford(0)
     }
 }

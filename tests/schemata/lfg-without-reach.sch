@@ -1,5 +1,7 @@
 # The schema `lfg` with Earley's predictor in place of the REACH table, to measure what that saves.
 
+@option packAbove 5000
+
 @var u v : features
 
 @step Init

@@ -28,9 +28,14 @@ fn read(text: &str) -> Result<Grammar, Error> {
     Grammar::from_text(text, GrammarFormat::Lfg)
 }
 
+/// The shipped schema, but that it packs a small chart too, since the tests have no others.
+fn always_packing() -> String {
+    include_str!("../../schemata/lfg.sch").replace("@option packAbove 5000", "@option packAbove 0")
+}
+
 fn parser_with(text: &str, options: Options) -> Parser {
     let grammar = read(text).unwrap_or_else(|error| panic!("{error}"));
-    Parser::with_options(&Schema::shipped("lfg").unwrap(), &grammar, options).unwrap()
+    Parser::with_options(&Schema::from_text(&always_packing()).unwrap(), &grammar, options).unwrap()
 }
 
 fn parser(text: &str) -> Parser {

@@ -8,6 +8,7 @@ use crate::schema::ShippedSchema;
 use crate::schema::ast::File;
 
 const PRIORITY: &str = "priority";
+const PACK_ABOVE: &str = "packAbove";
 const EXPLAINER: &str = "explainWith";
 
 type Switch = fn(&mut Options) -> &mut bool;
@@ -66,11 +67,19 @@ fn set(options: &mut Options, elements: &Elements, key: &Place, value: &Place) -
     {
         return Ok(());
     }
+    if key.text() == PACK_ABOVE {
+        let fault = |_| {
+            let fault = value.error(format!("`{}` is not a number of items", value.text()));
+            fault.with_hint(format!("write `@option {PACK_ABOVE} 5000`, or 0 to pack every sentence"))
+        };
+        options.pack_above = Some(value.text().parse().map_err(fault)?).filter(|&items| items > 0);
+        return Ok(());
+    }
     let Some((name, values, switch)) = SWITCHES.iter().find(|(name, ..)| *name == key.text()) else {
         let names: Vec<&str> = SWITCHES
             .iter()
             .map(|(name, ..)| *name)
-            .chain([PRIORITY, EXPLAINER])
+            .chain([PRIORITY, EXPLAINER, PACK_ABOVE])
             .chain(elements.options.iter().map(String::as_str))
             .collect();
         let fault = key.error(format!("unknown option `{}`", key.text()));

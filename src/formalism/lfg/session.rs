@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::super::cfg::RuleId;
-use super::super::extension::{Derivation, FeaturesId, InputFact, Ranking, Session, Signature, Slot, Yield};
+use super::super::extension::{Attempt, Derivation, FeaturesId, InputFact, Ranking, Session, Signature, Slot, Yield};
 use super::backbone::Origin;
 use super::constituent::{Mode, ViewId};
 use super::program::Program;
@@ -36,14 +36,15 @@ pub(super) const ENTER_PACKED: usize = 4;
 pub(super) struct LfgSession {
     program: Arc<Program>,
     values: Values,
-    view: ViewId,
+    /// Nothing while the f-structures are kept whole.
+    view: Option<ViewId>,
     /// Those of the sentence, if the grammar takes words that it does not list.
     words: Vec<Arc<str>>,
 }
 
 impl LfgSession {
     pub fn new(program: Arc<Program>, mode: Mode) -> Self {
-        Self { program, values: Values::new(mode), view: ViewId::default(), words: Vec::new() }
+        Self { program, values: Values::new(mode), view: None, words: Vec::new() }
     }
 
     /// The tree without the hidden nonterminals. A headword is one leaf, even if it has blanks.
@@ -82,9 +83,14 @@ impl Session for LfgSession {
         fault.map_or(Ok(Vec::new()), |fault| Err(ParseError::Element(fault.clone())))
     }
 
-    fn attempt(&mut self, sentence: &Sentence, lesson: Option<&dyn Any>) {
-        let view = lesson.and_then(|lesson| lesson.downcast_ref());
-        self.view = view.map_or(ViewId::default(), |view| self.values.view_number(view));
+    fn attempt(&mut self, sentence: &Sentence, attempt: Attempt) {
+        self.view = match attempt {
+            Attempt::Unpacked => None,
+            Attempt::AsWritten(lesson) => {
+                let view = lesson.and_then(|lesson| lesson.downcast_ref());
+                Some(view.map_or(ViewId::default(), |view| self.values.view_number(view)))
+            }
+        };
         self.values.wider_view = None;
         if self.program.takes_any_word {
             self.words = sentence.words().map(Arc::from).collect();
@@ -100,7 +106,7 @@ impl Session for LfgSession {
         let rule = || RuleId::new(args[0] as usize);
         match function {
             ENTER_RULE | ENTER_PACKED => {
-                let view = (function == ENTER_PACKED).then_some(self.view);
+                let view = self.view.filter(|_| function == ENTER_PACKED);
                 results.push(self.values.enter(&self.program, rule(), view));
                 Ok(())
             }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use schemajit::{Chart, Grammar, Options, ParseError, Parser, Schema, Sentence};
 use serde_json::Value;
 
-use super::{count, parser, read, text};
+use super::{always_packing, count, parser, read, text};
 use crate::support::{schema, seeds};
 
 /// With more solutions than this, only their numbers are compared.
@@ -67,8 +67,8 @@ fn solutions(parser: &Parser, chart: &mut Chart, sentence: &Sentence) -> Result<
 
 /// Returns how many of the sentences have a solution, and how many have fewer items when packed.
 fn compare(grammar: &Grammar, sentences: &[Sentence], options: &Options, name: &str) -> [usize; 2] {
-    let packed = include_str!("../../../schemata/lfg.sch");
-    let [packed, whole] = [packed, &packed.replace("EnterPacked(", "EnterRule(")]
+    let packed = always_packing();
+    let [packed, whole] = [&packed, &packed.replace("EnterPacked(", "EnterRule(")]
         .map(|text| Parser::with_options(&schema(text), grammar, options.clone().max_items(600)).unwrap());
     let mut chart = Chart::new();
     let mut other_chart = Chart::new();
@@ -263,8 +263,20 @@ fn the_items_of_a_sentence_do_not_depend_on_earlier_ones() {
 }
 
 #[test]
-fn the_shipped_schema_packs() {
+fn the_shipped_schema_packs_only_a_large_chart() {
     let grammar = read(include_str!("../../../examples/english.lfg")).unwrap();
-    let parser = Parser::new(&Schema::shipped("lfg").unwrap(), &grammar).unwrap();
-    assert_eq!(count(&parser, &format!("Kim sees the dog{}", " in the park".repeat(15))), catalan(16).to_string());
+    let limited =
+        |items| Parser::with_options(&Schema::shipped("lfg").unwrap(), &grammar, Options::new().max_items(items));
+    let (roomy, tight) = (limited(1 << 20).unwrap(), limited(2_000).unwrap());
+    let mut chart = Chart::new();
+    // One chart serves all, so that a large sentence leaves its room to a small one.
+    let cases = [(&roomy, 1, true), (&roomy, 15, false), (&roomy, 6, false), (&roomy, 5, true), (&tight, 5, false)];
+    for (parser, phrases, is_whole) in cases {
+        let sentence = format!("Kim sees the dog{}", " in the park".repeat(phrases));
+        let mut forest = parser.forest(&mut chart, &sentence.as_str().into()).unwrap();
+        let solutions = catalan(phrases as u128 + 1);
+        assert_eq!(forest.count().unwrap().to_u128(), Some(solutions));
+        let whole = forest.goals().iter().filter(|goal| !goal.to_string().contains("...")).count();
+        assert_eq!(whole as u128, if is_whole { solutions } else { 0 }, "{phrases} phrases");
+    }
 }
