@@ -236,6 +236,14 @@ fn generate_reads_a_grammar_in_a_named_encoding() {
 }
 
 #[test]
+fn a_word_that_is_certain_has_a_surprisal_of_plain_zero() {
+    let folder = Folder::new();
+    let grammar = folder.write("g.pcfg", "S -> 'a' S [0.5] | 'a' [0.5]");
+    let rows = run(&["parse", "auto", &grammar, "--sentence", "a a", "--csv"]).stdout;
+    assert_eq!(rows.lines().nth(1), Some("1,,1,a,0.000000000,0.000000000"));
+}
+
+#[test]
 fn a_second_document_on_standard_output_gets_one_warning() {
     let warnings = |sentences: usize| {
         let args = ["parse", "earley", "examples/english.cfg", "--draw", "svg"];

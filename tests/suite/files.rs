@@ -1,6 +1,7 @@
 //! Grammars and sentences as people save and type them.
 
 mod notations;
+mod saved;
 mod semantics;
 mod sentences;
 

@@ -30,6 +30,12 @@ fn finite(number: f64) -> Option<f64> {
     number.is_finite().then_some(number)
 }
 
+/// A zero has no sign, whichever side rounding errors left it on.
+fn rounded(number: f64, digits: usize) -> String {
+    let is_zero = number.abs() < 0.5 * 0.1f64.powi(digits as i32);
+    format!("{:.digits$}", if is_zero { 0.0 } else { number })
+}
+
 impl<'a> Fields<'a> {
     pub fn of(prediction: &'a Prediction) -> Self {
         let next = |next: &'a NextWord| Next { word: next.word.as_deref(), logprob: next.log_probability };
@@ -59,12 +65,7 @@ fn expected(words: &[NextWord]) -> String {
 pub fn table(sentence: &Sentence, prediction: &Prediction) -> Vec<String> {
     let mut rows = vec![["word".into(), "prefix".into(), "bits".into(), String::new()]];
     for ((word, prefix), bits) in sentence.words().zip(prediction.prefix()).zip(prediction.surprisal()) {
-        rows.push([
-            word.into(),
-            format!("{prefix:.3}"),
-            format!("{bits:.2}"),
-            finite(bits).map(bar).unwrap_or_default(),
-        ]);
+        rows.push([word.into(), rounded(*prefix, 3), rounded(bits, 2), finite(bits).map(bar).unwrap_or_default()]);
     }
     let mut notes = Vec::new();
     if !prediction.next_words().is_empty() {
@@ -96,7 +97,8 @@ pub fn write_csv(line: usize, sentence: &Sentence, prediction: Option<&Predictio
     let mut numbers = prediction.into_iter().flat_map(|known| known.prefix().iter().zip(known.surprisal()));
     for (at, word) in sentence.words().enumerate() {
         let known = numbers.next().filter(|(_, bits)| bits.is_finite());
-        let numbers = known.map_or(",".into(), |(prefix, bits)| format!("{prefix:.9},{bits:.9}"));
+        let numbers =
+            known.map_or(",".into(), |(prefix, bits)| format!("{},{}", rounded(*prefix, 9), rounded(bits, 9)));
         let _ = write!(out, "{line},{id},{},{},{numbers}", at + 1, cell(word));
         if has_next {
             let words = prediction.and_then(|known| known.next_words().get(at));
