@@ -1,7 +1,8 @@
 //! Expected uses as a caller reads them.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use hashbrown::HashMap;
 
 use super::answer::argument;
 use super::graph::Graph;
@@ -50,18 +51,18 @@ struct Relation {
     given: Given,
     uses: Vec<f64>,
     /// For each column, what its values stand for. Empty for numbers.
-    arguments: Vec<BTreeMap<i32, Argument>>,
+    arguments: Vec<HashMap<i32, Argument>>,
 }
 
-fn arguments(graph: &Graph, given: &Given, at: usize, column: Column) -> BTreeMap<i32, Argument> {
+fn arguments(graph: &Graph, given: &Given, at: usize, column: Column) -> HashMap<i32, Argument> {
     let named = |value: i32| (value, argument(graph, column, value));
     if column.kind == Kind::Number {
-        return BTreeMap::new();
+        return HashMap::new();
     }
     if let Some(dense) = &given.dense {
         return (dense.first[at]..).take(dense.array.shape[at]).map(named).collect();
     }
-    let mut arguments = BTreeMap::new();
+    let mut arguments = HashMap::new();
     given.for_each(|_, row| {
         arguments.entry(row[at]).or_insert_with(|| named(row[at]).1);
     });
@@ -74,7 +75,7 @@ struct OwnSpans<'g> {
     columns: &'g [Column],
     /// The columns of the label, the start and the end.
     order: [usize; 3],
-    numbers: hashbrown::HashMap<i32, SpanLabel>,
+    numbers: HashMap<i32, SpanLabel>,
     labels: Vec<String>,
     spans: Vec<SpanMarginal>,
 }
@@ -175,18 +176,17 @@ impl Marginals {
         Some(&self.relations.iter().find(|known| known.name == relation)?.uses)
     }
 
-    /// The same with the arguments of each fact, and without the masked ones.
-    pub fn fact_rows(&self, relation: &str) -> Vec<(Vec<Argument>, f64)> {
-        let Some(relation) = self.relations.iter().find(|known| known.name == relation) else { return Vec::new() };
-        let mut rows = Vec::new();
-        relation.given.for_each(|place, row| {
-            let argument = |(value, named): (&i32, &BTreeMap<i32, Argument>)| {
-                named.get(value).cloned().unwrap_or(Argument::Number(*value))
-            };
-            rows.push((place, row.iter().zip(&relation.arguments).map(argument).collect()));
+    /// Visits the same with the arguments of each fact, and without the masked ones.
+    pub fn for_each_fact(&self, relation: &str, mut visit: impl FnMut(&[Argument], f64)) {
+        let Some(relation) = self.relations.iter().find(|known| known.name == relation) else { return };
+        let mut args = Vec::new();
+        relation.given.for_each_as_given(|place, row| {
+            args.clear();
+            for (value, named) in row.iter().zip(&relation.arguments) {
+                args.push(named.get(value).cloned().unwrap_or(Argument::Number(*value)));
+            }
+            visit(&args, relation.uses[place]);
         });
-        rows.sort_by_key(|(place, _)| *place);
-        rows.into_iter().map(|(place, args)| (args, relation.uses[place])).collect()
     }
 }
 

@@ -31,8 +31,8 @@ pub(super) struct Lines<R> {
     bytes_fetched: u64,
 }
 
-fn is_line_end(byte: &u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
+fn line_end(bytes: &[u8]) -> Option<usize> {
+    memchr::memchr2(b'\n', b'\r', bytes)
 }
 
 impl<R: Read> Lines<R> {
@@ -57,7 +57,8 @@ impl<R: Read> Lines<R> {
 
     /// Whether a whole line that is certainly not blank is in the buffer.
     pub fn has_text_line(&self) -> bool {
-        self.buffer[self.consumed..].iter().skip_while(|byte| !byte.is_ascii_graphic()).any(is_line_end)
+        let rest = &self.buffer[self.consumed..];
+        rest.iter().position(u8::is_ascii_graphic).and_then(|start| line_end(&rest[start..])).is_some()
     }
 
     /// Whether a blank line follows such a line in the buffer. A comment does not count.
@@ -115,7 +116,7 @@ impl<R: Read> Lines<R> {
         if self.legacy.is_none() {
             // A short line in another encoding may happen to be valid UTF-8, so the first is judged with those after
             // it.
-            let whole_lines = || &rest[..rest.iter().rposition(is_line_end).unwrap_or(0).max(length)];
+            let whole_lines = || &rest[..memchr::memrchr2(b'\n', b'\r', rest).unwrap_or(0).max(length)];
             let is_first = !self.has_seen_accents && !rest[..length].is_ascii();
             self.has_seen_accents |= is_first;
             match std::str::from_utf8(line) {
@@ -138,8 +139,8 @@ impl<R: Read> Lines<R> {
                 self.consumed += 1;
                 continue;
             }
-            let end = rest[searched..].iter().position(is_line_end).map(|end| searched + end);
-            if rest[searched..end.unwrap_or(rest.len())].contains(&0) && self.decoder.is_some() {
+            let end = line_end(&rest[searched..]).map(|end| searched + end);
+            if memchr::memchr(0, &rest[searched..end.unwrap_or(rest.len())]).is_some() && self.decoder.is_some() {
                 return Err(self.fault("it holds NUL bytes, so it is not a text file"));
             }
             if end.is_some() || self.is_at_end {

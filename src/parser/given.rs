@@ -66,6 +66,19 @@ impl Given {
         Some((place, array.scores[place])).filter(|(_, score)| *score > f64::NEG_INFINITY)
     }
 
+    /// Like `for_each`, in the order of the places.
+    pub fn for_each_as_given(&self, mut visit: impl FnMut(usize, &[i32])) {
+        if self.dense.is_some() {
+            return self.for_each(visit);
+        }
+        let rows = self.rows();
+        let mut order: Vec<usize> = (0..rows.len()).collect();
+        order.sort_unstable_by_key(|&at| rows.places[at]);
+        for at in order {
+            visit(rows.places[at] as usize, rows.row(at));
+        }
+    }
+
     /// Visits the arguments of each fact that is not masked, with its place.
     pub fn for_each(&self, mut visit: impl FnMut(usize, &[i32])) {
         let Some(DenseFacts { array, first }) = &self.dense else {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use schemajit::{Argument, Marginals, SpanLabel};
 use serde::Serialize;
 use serde::ser::{SerializeMap, SerializeSeq, Serializer};
@@ -16,7 +16,10 @@ pub struct Uses {
 }
 
 /// Its arguments, then its number.
-struct Row((Vec<Argument>, f64));
+struct Row<'a>(&'a [Argument], f64);
+
+/// Those of one relation.
+struct Rows<'a>(&'a Marginals, &'a str);
 
 struct Facts<'a>(&'a Marginals);
 
@@ -30,8 +33,7 @@ impl Uses {
     /// From left to right, and the wider first.
     fn spans(&self) -> Option<Vec<(&str, u32, u32, f64)>> {
         let mut spans = self.marginals.spans()?.to_vec();
-        let mut labels: Vec<SpanLabel> = spans.iter().map(|span| span.label).collect();
-        labels.dedup();
+        let mut labels = Vec::from_iter(spans.iter().map(|span| span.label).collect::<HashSet<SpanLabel>>());
         labels.sort_unstable_by_key(|&label| self.marginals.label(label));
         let ranks: HashMap<SpanLabel, u32> = labels.into_iter().zip(0..).collect();
         spans.sort_by_cached_key(|span| (span.start, std::cmp::Reverse(span.end), ranks[&span.label]));
@@ -45,10 +47,12 @@ impl Uses {
         let spans = spans.map(|(label, start, end, uses)| (format!("{label} from {start} to {end}"), uses));
         let mut facts = Vec::new();
         for relation in self.marginals.relations() {
-            for (args, uses) in self.marginals.fact_rows(relation).into_iter().filter(|(_, uses)| *uses > 0.0) {
-                let args: Vec<String> = args.iter().map(Argument::to_string).collect();
-                facts.push((format!("{relation}({})", args.join("; ")), uses));
-            }
+            self.marginals.for_each_fact(relation, |args, uses| {
+                if uses > 0.0 {
+                    let args: Vec<String> = args.iter().map(Argument::to_string).collect();
+                    facts.push((format!("{relation}({})", args.join("; ")), uses));
+                }
+            });
         }
         let kinds = [("rules used", rules.collect()), ("spans", spans.collect()), ("facts used", facts)];
         kinds.into_iter().filter(|(_, all)| !all.is_empty()).map(|(name, all)| (name, likeliest(all))).collect()
@@ -77,19 +81,31 @@ impl Serialize for Uses {
 
 impl Serialize for Facts<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let rows = |relation| self.0.fact_rows(relation).into_iter().map(Row).collect::<Vec<Row>>();
-        serializer.collect_map(self.0.relations().map(|relation| (relation, rows(relation))))
+        serializer.collect_map(self.0.relations().map(|relation| (relation, Rows(self.0, relation))))
     }
 }
 
-impl Serialize for Row {
+impl Serialize for Rows<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self((args, uses)) = self;
+        let mut rows = serializer.serialize_seq(None)?;
+        let mut outcome = Ok(());
+        self.0.for_each_fact(self.1, |args, uses| {
+            if outcome.is_ok() {
+                outcome = rows.serialize_element(&Row(args, uses));
+            }
+        });
+        outcome.and_then(|()| rows.end())
+    }
+}
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(args, uses) = *self;
         let mut row = serializer.serialize_seq(Some(args.len() + 1))?;
         for argument in args {
             row.serialize_element(argument)?;
         }
-        row.serialize_element(uses)?;
+        row.serialize_element(&uses)?;
         row.end()
     }
 }

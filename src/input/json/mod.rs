@@ -1,7 +1,10 @@
 //! JSON Lines: for each sentence an object with its tokens or its lattice, and facts with scores.
 
+mod arrays;
+
 use std::borrow::Cow;
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::annotations::{Annotations, Token};
@@ -9,6 +12,7 @@ use super::facts::{DenseScores, FactTable, TableBuilder};
 use super::fault::{Fault, Line};
 use super::{Sentence, lattice};
 use crate::text::normalise;
+use arrays::ArrayLine;
 
 const OBJECT_FORM: &str = r#"a line looks like {"tokens": ["dogs", "bark"], "facts": {"Arc": [[2, 1, -0.1]]}}"#;
 const TOKEN_FORM: &str = r#"a token is "bark", or {"word": "bark", "tags": {"V": -0.1, "N": -2.3}}"#;
@@ -48,35 +52,54 @@ fn whole_number(value: &Value) -> Option<i32> {
 
 pub(super) fn read(line: &Line) -> Result<Sentence, Fault> {
     let reader = Reader(line);
-    let value: Value = serde_json::from_str(&masks_as_null(&line.text)).map_err(|cause| {
+    let text = masks_as_null(&line.text);
+    if let Ok(ArrayLine { facts, fields }) = serde_json::from_str(&text) {
+        let tables =
+            facts.into_iter().map(|(name, array)| reader.array(&name, array.scores, array.fields.get("labels")));
+        return reader.sentence(&fields, || tables.collect());
+    }
+    // Any other line, and any fault, takes the slow way.
+    let value: Value = serde_json::from_str(&text).map_err(|cause| reader.malformed(&cause))?;
+    let object = reader.object(&value, "an object", OBJECT_FORM)?;
+    reader.sentence(object, || {
+        let relations = object.get("facts").map(|facts| reader.object(facts, "an object of relations", OBJECT_FORM));
+        relations.transpose()?.into_iter().flatten().map(|(name, rows)| reader.table(name, rows)).collect()
+    })
+}
+
+impl Reader<'_> {
+    fn malformed(&self, cause: &serde_json::Error) -> Fault {
         let text = cause.to_string();
         let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
         if what.contains("recursion limit") {
             let message = format!("brackets are nested more than {MOST_LEVELS} deep at column {}", cause.column());
-            return line.fault(message, "that is the limit, also in fields that are not read");
+            return self.0.fault(message, "that is the limit, also in fields that are not read");
         }
-        line.fault(format!("this is not JSON: {what} at column {}", cause.column()), OBJECT_FORM)
-    })?;
-    let object = value.as_object().ok_or_else(|| reader.unexpected(&value, "an object", OBJECT_FORM))?;
-    // Other fields are the user's own, but this slip would silently lose the scores.
-    if let Some(key) = object.keys().find(|key| *key != "facts" && strsim::osa_distance(key, "facts") <= 1) {
-        return Err(line.fault(format!("unknown field `{key}`"), "did you mean `facts`?"));
+        self.0.fault(format!("this is not JSON: {what} at column {}", cause.column()), OBJECT_FORM)
     }
-    let (mut sentence, annotations) = match (object.get("tokens"), object.get("lattice")) {
-        (Some(tokens), None) => reader.tokens(reader.list(tokens, "a list of tokens", OBJECT_FORM)?)?,
-        (None, Some(edges)) => {
-            let edges = reader.list(edges, "a list of edges", EDGE_FORM)?.iter();
-            lattice::connect(edges.map(|edge| Ok((line.number, reader.edge(edge)?))).collect::<Result<_, _>>()?)?
-        }
-        _ => return Err(line.fault("the object must have either `tokens` or `lattice`", OBJECT_FORM)),
-    };
-    sentence.id = object.get("id").cloned().map(std::sync::Arc::new);
-    let relations = object.get("facts").map(|facts| reader.object(facts, "an object of relations", OBJECT_FORM));
-    let facts = relations.transpose()?.into_iter().flatten().map(|(name, rows)| reader.table(name, rows));
-    Ok(sentence.annotated(Annotations { facts: facts.collect::<Result<_, _>>()?, ..annotations }))
-}
 
-impl Reader<'_> {
+    fn sentence(
+        &self,
+        object: &Map<String, Value>,
+        facts: impl FnOnce() -> Result<Vec<FactTable>, Fault>,
+    ) -> Result<Sentence, Fault> {
+        let line = self.0;
+        // Other fields are the user's own, but this slip would silently lose the scores.
+        if let Some(key) = object.keys().find(|key| *key != "facts" && strsim::osa_distance(key, "facts") <= 1) {
+            return Err(line.fault(format!("unknown field `{key}`"), "did you mean `facts`?"));
+        }
+        let (mut sentence, annotations) = match (object.get("tokens"), object.get("lattice")) {
+            (Some(tokens), None) => self.tokens(self.list(tokens, "a list of tokens", OBJECT_FORM)?)?,
+            (None, Some(edges)) => {
+                let edges = self.list(edges, "a list of edges", EDGE_FORM)?.iter();
+                lattice::connect(edges.map(|edge| Ok((line.number, self.edge(edge)?))).collect::<Result<_, _>>()?)?
+            }
+            _ => return Err(line.fault("the object must have either `tokens` or `lattice`", OBJECT_FORM)),
+        };
+        sentence.id = object.get("id").cloned().map(std::sync::Arc::new);
+        Ok(sentence.annotated(Annotations { facts: facts()?, ..annotations }))
+    }
+
     fn unexpected(&self, found: &Value, wanted: &str, hint: &'static str) -> Fault {
         let text = found.to_string();
         let shown: String = text.chars().take(LONGEST_QUOTE).collect();
@@ -146,10 +169,10 @@ impl Reader<'_> {
     fn table(&self, relation: &str, written: &Value) -> Result<FactTable, Fault> {
         let mut table = TableBuilder::default();
         if let Some(scores) = written.get("scores") {
-            let labels = written.get("labels").map(|labels| self.labels(labels)).transpose()?.unwrap_or_default();
-            if let Some(array) = rectangular(scores) {
-                return self.labelled(FactTable::of_array(relation, array), labels);
+            if let Ok(array) = DenseScores::deserialize(scores) {
+                return self.array(relation, array, written.get("labels"));
             }
+            let labels = self.labels(written.get("labels"))?;
             self.add_array(&mut table, (scores, &labels), &mut Vec::new())?;
         } else {
             for row in self.list(written, "facts", FACT_FORM)? {
@@ -160,7 +183,8 @@ impl Reader<'_> {
     }
 
     /// The names along the last axes of an array, for those that have any.
-    fn labels(&self, written: &Value) -> Result<Vec<Option<Vec<String>>>, Fault> {
+    fn labels(&self, written: Option<&Value>) -> Result<Vec<Option<Vec<String>>>, Fault> {
+        let Some(written) = written else { return Ok(Vec::new()) };
         let names = |list: &Value| {
             let names = self.list(list, "a list of labels", LABEL_FORM)?.iter();
             let names: Vec<String> = names.map(|it| self.name(it, "a label", LABEL_FORM)).collect::<Result<_, _>>()?;
@@ -178,8 +202,10 @@ impl Reader<'_> {
         axes.iter().map(|axis| if axis.is_null() { Ok(None) } else { names(axis) }).collect()
     }
 
-    fn labelled(&self, mut table: FactTable, labels: Vec<Option<Vec<String>>>) -> Result<FactTable, Fault> {
-        let shape = table.dense().map_or(Vec::new(), |array| array.shape.clone());
+    fn array(&self, relation: &str, array: DenseScores, labels: Option<&Value>) -> Result<FactTable, Fault> {
+        let labels = self.labels(labels)?;
+        let shape = array.shape.clone();
+        let mut table = FactTable::of_array(relation, array);
         // An array without scores does not show how deep it is.
         if shape.contains(&0) {
             return Ok(table);
@@ -253,20 +279,4 @@ impl Reader<'_> {
         }
         Ok(())
     }
-}
-
-/// Nothing unless all lists at one depth have one length, and the innermost hold only scores and masks.
-fn rectangular(scores: &Value) -> Option<DenseScores> {
-    let mut shape = Vec::new();
-    let mut level = vec![scores];
-    while let Some(Value::Array(first)) = level.first() {
-        shape.push(first.len());
-        let mut members = Vec::new();
-        for list in level {
-            members.extend(list.as_array().filter(|list| list.len() == first.len())?);
-        }
-        level = members;
-    }
-    let score = |value: &Value| if value.is_null() { Some(f64::NEG_INFINITY) } else { value.as_f64() };
-    Some(DenseScores { shape, scores: level.into_iter().map(score).collect::<Option<_>>()? })
 }
