@@ -35,9 +35,18 @@ impl Block {
         Ok(Self { start, layout, pages: None })
     }
 
+    /// For a block that is filled from its start and then read all over, where huge pages pay at any size.
+    pub fn zeroed_for_many_passes(bytes: usize) -> Result<Self, ParseError> {
+        let layout = layout(bytes)?;
+        HugePages::zeroed_however_large(bytes).map_or_else(|| Self::zeroed(bytes), |pages| Ok(Self::on(pages, layout)))
+    }
+
     fn on_huge_pages(layout: Layout) -> Option<Self> {
-        let mut pages = HugePages::zeroed(layout.size())?;
-        Some(Self { start: pages.start(), layout, pages: Some(pages) })
+        HugePages::zeroed(layout.size()).map(|pages| Self::on(pages, layout))
+    }
+
+    fn on(mut pages: HugePages, layout: Layout) -> Self {
+        Self { start: pages.start(), layout, pages: Some(pages) }
     }
 
     /// Keeps the contents. The new bytes are not initialised.

@@ -20,7 +20,11 @@ mod system {
     impl HugePages {
         /// Nothing for a block of another size, or if the system refuses.
         pub fn zeroed(bytes: usize) -> Option<Self> {
-            if !(LEAST_BYTES..=MOST_BYTES).contains(&bytes) {
+            if bytes > MOST_BYTES { None } else { Self::zeroed_however_large(bytes) }
+        }
+
+        pub fn zeroed_however_large(bytes: usize) -> Option<Self> {
+            if bytes < LEAST_BYTES {
                 return None;
             }
             let mapping = MmapMut::map_anon(bytes.checked_next_multiple_of(HUGE_PAGE)?).ok()?;
@@ -51,6 +55,10 @@ mod system {
 
     impl HugePages {
         pub fn zeroed(_: usize) -> Option<Self> {
+            None
+        }
+
+        pub fn zeroed_however_large(_: usize) -> Option<Self> {
             None
         }
 

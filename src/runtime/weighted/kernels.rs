@@ -43,15 +43,37 @@ impl Cursor {
 }
 
 impl Terms<'_> {
-    /// For a product of pairs: each first lane, with as many lanes as fit in the registers, and the terms from there.
+    /// For a product of pairs: each part, with its terms.
     #[inline(always)]
     fn pairs(&self) -> impl Iterator<Item = (usize, usize, Pairs<'_>)> {
-        let lanes = self.run.lanes as usize;
-        (0..lanes).step_by(MOST_VECTORS * LANES).filter_map(move |lane| {
+        self.parts().filter_map(move |(lane, count)| {
             let run = PairRun::new(self.walk, self.run, lane);
             let states = [&self.states[run.operands[0]], &self.states[run.operands[1]]];
-            Some((lane, (lanes - lane).min(MOST_VECTORS * LANES), run.pairs(states, self.starts, self.factors)?))
+            Some((lane, count, run.pairs(states, self.starts, self.factors)?))
         })
+    }
+
+    /// Whether each term is a row times a number, as in the product of a vector and a matrix.
+    #[inline(always)]
+    fn is_scaled_row(&self) -> bool {
+        self.walk.moving_operands == 1 && self.walk.operand_count == 2
+    }
+
+    /// For such terms: each one's first cell from the lane on, the cell of its number, and its scale if it has one.
+    #[inline(always)]
+    fn scaled_rows(&self, lane: usize) -> impl Iterator<Item = (usize, usize, Option<f64>)> {
+        let mut row = self.cursor(0, lane);
+        let mut number = self.cursor(1, 0);
+        self.range.clone().map(move |term| {
+            (row.next(self.starts), number.next(self.starts), self.factors.map(|factors| factors[term as usize]))
+        })
+    }
+
+    /// Each first lane, with as many lanes as fit in the registers.
+    #[inline(always)]
+    fn parts(&self) -> impl Iterator<Item = (usize, usize)> {
+        let lanes = self.run.lanes as usize;
+        (0..lanes).step_by(MOST_VECTORS * LANES).map(move |lane| (lane, (lanes - lane).min(MOST_VECTORS * LANES)))
     }
 
     #[inline(always)]
@@ -151,11 +173,22 @@ pub(super) fn add_terms<L: Lanes, R: Ring>(cells: &mut [f64], terms: &Terms, row
             },
         );
     }
+    if const { R::IS_QUICK } && terms.is_scaled_row() {
+        return L::apart(
+            #[inline(always)]
+            || {
+                for (lane, count) in terms.parts() {
+                    let last = L::first((count - 1) % LANES + 1);
+                    with_vectors!(count.div_ceil(LANES), add_scaled::<L, R>(cells, terms, target, lane, last));
+                }
+            },
+        );
+    }
     L::apart(
         #[inline(always)]
         || match terms.walk.moving_operands {
             0 => for_each_part!(lanes, 3, add_any::<L, R, 0>(cells, terms, target)),
-            1 => for_each_part!(lanes, 4, add_any::<L, R, 1>(cells, terms, target)),
+            1 => for_each_part!(lanes, 3, add_any::<L, R, 1>(cells, terms, target)),
             2 => for_each_part!(lanes, 3, add_any::<L, R, 2>(cells, terms, target)),
             _ => for_each_part!(lanes, 3, add_any::<L, R, 3>(cells, terms, target)),
         },
@@ -166,6 +199,25 @@ pub(super) fn add_terms<L: Lanes, R: Ring>(cells: &mut [f64], terms: &Terms, row
 fn add_pairs<L: Lanes, R: Ring, const K: usize>(cells: &mut [f64], pairs: &Pairs, target: usize, last: L::Choice) {
     let sums = pairs.sum::<L, R, K>(cells);
     add_to::<L, R, K>(cells, target, sums, last);
+}
+
+#[inline(always)]
+fn add_scaled<L: Lanes, R: Ring, const K: usize>(
+    cells: &mut [f64],
+    terms: &Terms,
+    target: usize,
+    lane: usize,
+    last: L::Choice,
+) {
+    let mut sums = [L::splat(R::ZERO); K];
+    for (row, cell, factor) in terms.scaled_rows(lane) {
+        let scalar = L::splat(factor.map_or(cells[cell], |factor| R::times(factor, cells[cell])));
+        let row = vectors::<L, K>(cells, row);
+        for number in 0..K {
+            sums[number] = R::add_product(sums[number], scalar, row[number]);
+        }
+    }
+    add_to::<L, R, K>(cells, target + lane, sums, last);
 }
 
 #[inline(always)]
@@ -218,6 +270,20 @@ pub(super) fn spread_terms<L: Lanes, R: Ring>(cells: &[f64], gradient: &mut [f64
             },
         );
     }
+    if const { R::IS_LINEAR } && terms.is_scaled_row() {
+        return L::apart(
+            #[inline(always)]
+            || {
+                for (lane, count) in terms.parts() {
+                    let last = L::first((count - 1) % LANES + 1);
+                    with_vectors!(
+                        count.div_ceil(LANES),
+                        spread_scaled::<L>(cells, gradient, terms, target, lane, last)
+                    );
+                }
+            },
+        );
+    }
     L::apart(
         #[inline(always)]
         || for_each_part!(lanes, 4, spread_any::<L, R>(cells, gradient, terms, target)),
@@ -235,6 +301,31 @@ fn spread_pairs<L: Lanes, const K: usize>(
     let mut above = vectors::<L, K>(gradient, target);
     above[K - 1] = L::select(last, above[K - 1], L::splat(0.0));
     pairs.spread::<L, K>(cells, gradient, above);
+}
+
+#[inline(always)]
+fn spread_scaled<L: Lanes, const K: usize>(
+    cells: &[f64],
+    gradient: &mut [f64],
+    terms: &Terms,
+    target: usize,
+    lane: usize,
+    last: L::Choice,
+) {
+    let mut above = vectors::<L, K>(gradient, target + lane);
+    above[K - 1] = L::select(last, above[K - 1], L::splat(0.0));
+    for (row, cell, factor) in terms.scaled_rows(lane) {
+        let factor = factor.unwrap_or(1.0);
+        let scalar = L::splat(factor * cells[cell]);
+        let values = vectors::<L, K>(cells, row);
+        let to_row = &mut gradient[row..row + K * LANES];
+        let mut sum = L::splat(0.0);
+        for number in 0..K {
+            sum = above[number].mul_add(values[number], sum);
+            above[number].mul_add(scalar, L::load(to_row, number * LANES)).store(to_row, number * LANES);
+        }
+        gradient[cell] += factor * sum.sum();
+    }
 }
 
 #[inline(always)]

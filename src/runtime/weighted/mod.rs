@@ -9,12 +9,14 @@ mod kernels;
 mod lanes;
 mod load;
 mod outside;
+mod outside_stretch;
 mod pairs;
 mod pick;
 mod ring;
 mod scales;
 mod sheet;
 mod stretch;
+mod targets;
 mod weights;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -3,17 +3,16 @@
 //! The gradient of a cell is that of the logarithm of the total weight, so times the cell's value it is the expected
 //! number of the item's uses: its *flow*.
 
-use std::ops::Range;
-
 use super::board::{Board, Halt, NO_ROW, Setup, Work};
 use super::forward::{Check, MOST_ROUNDS, WORK_BETWEEN_CHECKS, of_run};
-use super::kernels::{Terms, clear_row, feed_row, scale_row, spread_terms, vectors};
+use super::kernels::{Terms, clear_row, feed_row, scale_row, spread_terms};
 use super::lanes::Lanes;
 use super::load::{Link, Loaded};
 use super::pairs::with_vectors;
 use super::ring::{Arithmetic, Ring, RingJob};
 use super::sheet::Sheet;
 use super::stretch::Stretch;
+use super::targets::Targets;
 use crate::id::Id;
 use crate::ir::weighted::{CycleId, FeedId, LANES, PlaneId, StageId};
 
@@ -24,22 +23,23 @@ const LEAST_FLOW: f64 = 1e-16;
 #[derive(Default)]
 pub(crate) struct Outside {
     /// Laid out like the board's cells.
-    gradient: Sheet,
-    /// For each feed, the gradient of its weight.
-    feeds: Vec<f64>,
+    pub(super) gradient: Sheet,
+    /// For each feed, the gradient of its weight. Then a vector of padding.
+    pub(super) feeds: Vec<f64>,
+    pub(super) targets: Targets,
 }
 
-struct Pass<'a> {
-    board: &'a mut Board,
-    outside: &'a mut Outside,
-    setup: Setup<'a>,
+pub(super) struct Pass<'a> {
+    pub board: &'a mut Board,
+    pub outside: &'a mut Outside,
+    pub setup: Setup<'a>,
     check: Check<'a>,
     root: PlaneId,
     skipped: &'a [StageId],
-    level: usize,
+    pub level: usize,
     /// The planes with a flow at this level. Their rows are open.
     flowing: Vec<PlaneId>,
-    work: u64,
+    pub work: u64,
 }
 
 /// The plain number that a product of two values stands for.
@@ -115,7 +115,7 @@ impl RingJob for Pass<'_> {
             let top = self.board.top;
             self.board.cells[top..top + LANES].fill(R::ZERO);
             self.outside.feeds.clear();
-            self.outside.feeds.resize(self.setup.network.feeds.len(), R::ZERO);
+            self.outside.feeds.resize(self.setup.network.feeds.len() + LANES, R::ZERO);
             let root = self.board.row(self.root, 0).ok_or(Halt::Unsuited)?;
             let total = self.board.cells[root];
             self.outside.gradient[root] = if R::IS_LINEAR { total.recip() } else { -total };
@@ -179,74 +179,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// The transpose of the inside pass over a stretch.
-    #[inline(always)]
-    fn finish_stretch<L: Lanes, const K: usize>(
-        &mut self,
-        stretch: Stretch,
-        mut planes: Range<u32>,
-    ) -> Result<(), Halt> {
-        self.setup.note(Work::Nest(stretch.nest));
-        L::apart(
-            #[inline(always)]
-            || {
-                while let Some(plane) = self.board.last_armed(planes.clone()) {
-                    planes.end = plane.0;
-                    if self.board.has_level(plane, self.level) {
-                        self.finish_pair::<L, K>(&stretch, plane);
-                    }
-                }
-            },
-        );
-        self.look_up()
-    }
-
-    #[inline(always)]
-    fn finish_pair<L: Lanes, const K: usize>(&mut self, stretch: &Stretch, plane: PlaneId) {
-        let (network, board, zero) = (self.setup.network, &*self.board, L::splat(0.0));
-        let (shape, gradient) = (&network.planes[plane], &mut self.outside.gradient[..]);
-        let row = if shape.is_kept { board.row(plane, self.level) } else { None };
-        let mut above = row.map_or([zero; K], |row| vectors(gradient, row));
-        let flowing = || {
-            let rows = shape.feeds().map(|feed| (feed, board.states[network.feeds[feed].target].open as usize));
-            rows.filter(|&(_, row)| row != NO_ROW as usize)
-        };
-        for (feed, target) in flowing() {
-            let (weight, target) = (L::splat(self.setup.weights.of(feed)), vectors::<L, K>(gradient, target));
-            for number in 0..K {
-                above[number] = target[number].mul_add(weight, above[number]);
-            }
-        }
-        if let Some(row) = row {
-            for (number, value) in vectors::<L, K>(&board.cells, row).into_iter().enumerate() {
-                above[number] = L::select(value.greater(zero), above[number], zero);
-                above[number].store(gradient, row + number * LANES);
-            }
-        }
-        above[K - 1] = L::select(L::first(stretch.lanes - (K - 1) * LANES), above[K - 1], zero);
-        let mut greatest = zero;
-        for &vector in &above {
-            greatest = vector.max(greatest);
-        }
-        if L::count(greatest.greater(zero)) == 0 || shape.is_kept && row.is_none() {
-            return;
-        }
-        let Some(pairs) = stretch.run.pairs_of(board, network, plane, board.scales.factors(stretch.nest)) else {
-            return;
-        };
-        self.work += (pairs.len() * K * LANES) as u64;
-        let mut values = pairs.spread::<L, K>(&board.cells, gradient, above);
-        values[K - 1] = L::select(L::first(stretch.lanes - (K - 1) * LANES), values[K - 1], zero);
-        for (feed, target) in flowing() {
-            let mut sum = zero;
-            for (above, value) in vectors::<L, K>(gradient, target).into_iter().zip(values) {
-                sum = above.mul_add(value, sum);
-            }
-            self.outside.feeds[feed.index()] += sum.sum();
-        }
-    }
-
-    fn look_up(&mut self) -> Result<(), Halt> {
+    pub(super) fn look_up(&mut self) -> Result<(), Halt> {
         if self.work > WORK_BETWEEN_CHECKS {
             self.work = 0;
             (self.check)()?;

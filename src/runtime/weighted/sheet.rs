@@ -31,7 +31,7 @@ impl Sheet {
         if kept == 0 {
             *self = Self::default();
         }
-        let block = Block::zeroed(len * size_of::<f64>() + LINE_BYTES)?;
+        let block = Block::zeroed_for_many_passes(len * size_of::<f64>() + LINE_BYTES)?;
         let start = block.start().map_addr(|address| address.next_multiple_of(LINE_BYTES)).cast();
         let mut larger = Self { _block: Some(block), start, len };
         larger[..kept].copy_from_slice(&self[..kept]);
