@@ -48,14 +48,19 @@ struct Bracket {
 }
 
 /// The predicate, columns and values of a fact or an item.
+#[inline]
 fn row<'g>(graph: &'g Graph, node: NodeId) -> Option<(PredicateId, &'g [Column], &'g [i32])> {
     let (NodeRole::Fact(id) | NodeRole::Item(id)) = graph.role(node)? else { return None };
     Some((id, &graph.parser.schema.predicates[id].columns, graph.key(node)?))
 }
 
+#[inline]
 pub(super) fn argument(graph: &Graph, column: Column, number: i32) -> Argument {
     match column.kind {
         Kind::Number => Argument::Number(number),
+        Kind::Constant if let Some(index) = graph.label_index(number) => {
+            graph.label_name(index).map_or(Argument::Number(index), |name| Argument::Name(Arc::clone(name)))
+        }
         Kind::Boolean => Argument::Boolean(number != 0),
         _ => match graph.value(column, number) {
             Some(Value::Integer(index)) => Argument::Number(index),
@@ -70,15 +75,12 @@ fn positions<'r>(columns: &'r [Column], values: &'r [i32]) -> impl Iterator<Item
     columns.iter().zip(values).filter(|(column, _)| column.is_position).map(|(_, &value)| value)
 }
 
-/// Orders rows by their positions. The first two are kept in line, since few relations have more.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Positions([Option<i32>; 2], Vec<i32>);
-
-impl Positions {
-    fn of(columns: &[Column], values: &[i32]) -> Self {
-        let mut all = positions(columns, values);
-        Self([all.next(), all.next()], all.collect())
-    }
+struct FactRow<'g> {
+    relation: PredicateId,
+    /// These settle the order of nearly all rows.
+    first_positions: [Option<i32>; 2],
+    columns: &'g [Column],
+    values: &'g [i32],
 }
 
 /// The one value of a row that is no position.
@@ -91,6 +93,7 @@ fn label(columns: &[Column], values: &[i32]) -> Option<(Column, i32)> {
 fn text(graph: &Graph, (column, value): (Column, i32)) -> Arc<str> {
     match argument(graph, column, value) {
         Argument::Name(name) => name,
+        Argument::Number(number) => itoa::Buffer::new().format(number).into(),
         other => other.to_string().into(),
     }
 }
@@ -100,26 +103,35 @@ pub(super) fn facts(graph: &Graph, leaves: &[NodeId]) -> Vec<Fact> {
     let predicates = &graph.parser.schema.predicates;
     let is_input = |id: PredicateId| matches!(predicates[id].supply, Some((Supplier::Sentence, _)));
     let mut rows = Vec::with_capacity(leaves.len());
+    let mut argument_count = 0;
     for &leaf in leaves {
         if let Some((id, columns, values)) = row(graph, leaf).filter(|&(id, ..)| is_input(id)) {
-            rows.push(((id, columns, values), leaf));
+            let mut positions = positions(columns, values);
+            rows.push(FactRow { relation: id, first_positions: [positions.next(), positions.next()], columns, values });
+            argument_count += columns.len();
         }
     }
     if rows.is_empty() {
         return Vec::new();
     }
-    rows.sort_by_cached_key(|&((id, columns, values), _)| (id, Positions::of(columns, values)));
-    let values = rows.iter().flat_map(|((_, columns, values), _)| columns.iter().zip(*values));
-    let all_args: Arc<[Argument]> = values.map(|(&column, &value)| argument(graph, column, value)).collect();
+    rows.sort_by(|one, other| {
+        let order = (one.relation, one.first_positions).cmp(&(other.relation, other.first_positions));
+        order.then_with(|| positions(one.columns, one.values).cmp(positions(other.columns, other.values)))
+    });
+    let mut all_args = Vec::with_capacity(argument_count);
+    for &FactRow { columns, values, .. } in &rows {
+        all_args.extend(columns.iter().zip(values).map(|(&column, &value)| argument(graph, column, value)));
+    }
+    let all_args: Arc<[Argument]> = all_args.into();
     let mut names: IdVec<PredicateId, Option<Arc<str>>> = predicates.map(|_| None);
     let mut facts = Vec::with_capacity(rows.len());
     let mut start = 0;
-    for ((id, columns, _), leaf) in rows {
+    for FactRow { relation: id, columns, values, .. } in rows {
         facts.push(Fact {
             relation: Arc::clone(names[id].get_or_insert_with(|| predicates[id].name().into())),
             all_args: Arc::clone(&all_args),
             own_args: start..start + columns.len(),
-            log_weight: graph.log_weight(leaf).unwrap_or(0.0),
+            log_weight: graph.supplied.given(id).and_then(|given| given.find(values)).map_or(0.0, |(_, score)| score),
         });
         start += columns.len();
     }
@@ -139,15 +151,19 @@ pub(super) fn set_of_facts<'p>(graph: &Graph<'p, '_>, leaves: &[NodeId]) -> Deri
 
 /// The nodes that have a label and this many positions, by their predicates. One position is that of a word.
 fn brackets(graph: &Graph, nodes: &[NodeId], count: usize) -> IdVec<PredicateId, Vec<Bracket>> {
-    let mut brackets = graph.parser.schema.predicates.map(|_| Vec::new());
-    for (id, columns, values) in nodes.iter().filter_map(|&node| row(graph, node)) {
+    let predicates = &graph.parser.schema.predicates;
+    let mut brackets = predicates.map(|_| Vec::new());
+    let fits = predicates.map(|it| {
+        it.columns.len() == count + 1 && it.columns.iter().filter(|column| column.is_position).count() == count
+    });
+    if !fits.values().any(|&fits| fits) {
+        return brackets;
+    }
+    for (id, columns, values) in nodes.iter().filter_map(|&node| row(graph, node)).filter(|&(id, ..)| fits[id]) {
         let mut positions = positions(columns, values);
-        let (start, end) = match [positions.next(), positions.next(), positions.next()] {
-            [Some(word), None, _] if count == 1 => (word, word + 1),
-            [Some(start), Some(end), None] if count == 2 => (start, end),
-            _ => continue,
-        };
-        brackets[id].extend(label(columns, values).map(|label| Bracket { start, end, label: Some(label) }));
+        let Some(start) = positions.next() else { continue };
+        let end = positions.next().unwrap_or(start + 1);
+        brackets[id].push(Bracket { start, end, label: label(columns, values) });
     }
     brackets
 }

@@ -288,6 +288,7 @@ impl<'p, 'c> Graph<'p, 'c> {
     }
 
     /// Nothing for a node of `Origins`.
+    #[inline]
     pub fn kind_and_key(&self, node: NodeId) -> Option<(NodeKindId, &[i32])> {
         let (kind, values) = self.node(node);
         Some((kind, &values[..self.node_kinds().values().as_slice().get(kind.index())?.columns.len()]))
@@ -296,6 +297,18 @@ impl<'p, 'c> Graph<'p, 'c> {
     #[inline]
     pub fn origin(&self, node: NodeId) -> Option<Origin> {
         self.role(node).is_none().then(|| self.origin_list[self.node(node).1[0] as usize])
+    }
+
+    /// The place of a constant among the sentence's own labels. Nothing for one that the schema names.
+    #[inline]
+    pub fn label_index(&self, constant: i32) -> Option<i32> {
+        self.parser.specialised.universe.first_label.filter(|&first| first <= constant).map(|first| constant - first)
+    }
+
+    /// Nothing if the input gives its labels by number.
+    #[inline]
+    pub fn label_name(&self, index: i32) -> Option<&Arc<str>> {
+        Store::of(self.workspace)?.labels.get(index as usize)
     }
 
     pub fn value(&self, column: Column, number: i32) -> Option<Value<'p>> {

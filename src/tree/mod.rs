@@ -21,7 +21,8 @@ use structure::{Depiction, Structure};
 pub struct Tree {
     nodes: Arc<Nodes>,
     structure: Option<Structure>,
-    facts: Vec<Fact>,
+    /// Nothing for most trees. Clones share them.
+    facts: Option<Arc<Vec<Fact>>>,
     is_derivation: bool,
 }
 
@@ -29,7 +30,7 @@ pub struct Tree {
 impl PartialEq for Tree {
     fn eq(&self, other: &Self) -> bool {
         (&self.nodes, &self.structure, self.is_derivation) == (&other.nodes, &other.structure, other.is_derivation)
-            && (!self.is_derivation || self.facts == other.facts)
+            && (!self.is_derivation || self.facts() == other.facts())
     }
 }
 
@@ -76,7 +77,8 @@ impl Tree {
 
     /// The nodes are in preorder, and make one whole tree.
     pub(crate) fn from_preorder(nodes: impl IntoIterator<Item = Sprout>) -> Self {
-        let mut all = Nodes::default();
+        let nodes = nodes.into_iter();
+        let mut all = Nodes::with_capacity(nodes.size_hint().0);
         let mut open = Vec::new();
         for Sprout { label, children } in nodes {
             let label = all.add_label(label, children.is_none());
@@ -92,17 +94,17 @@ impl Tree {
     }
 
     pub(crate) fn of_nodes(nodes: Nodes) -> Self {
-        Self { nodes: Arc::new(nodes), structure: None, facts: Vec::new(), is_derivation: false }
+        Self { nodes: Arc::new(nodes), structure: None, facts: None, is_derivation: false }
     }
 
     pub(crate) fn with_facts(self, facts: Vec<Fact>, is_derivation: bool) -> Self {
-        Self { facts, is_derivation, ..self }
+        Self { facts: (!facts.is_empty()).then(|| Arc::new(facts)), is_derivation, ..self }
     }
 
     /// The scored facts of the input that the analysis uses, each once for each use: relation by relation, in the order
     /// of their positions.
     pub fn facts(&self) -> &[Fact] {
-        &self.facts
+        self.facts.as_ref().map_or(&[], |facts| facts)
     }
 
     /// Whether the answer is the [`facts`](Self::facts), as under a tagger or an alignment. The tree then only shows

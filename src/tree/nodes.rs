@@ -24,6 +24,11 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
+    /// For that many nodes, each with a label of its own.
+    pub fn with_capacity(nodes: usize) -> Self {
+        Self { entries: Vec::with_capacity(nodes), positions: Vec::new(), labels: IdVec::with_capacity(nodes) }
+    }
+
     pub fn add_label(&mut self, text: Arc<str>, is_word: bool) -> LabelId {
         self.labels.push((text, is_word))
     }
