@@ -45,20 +45,27 @@ pub(super) fn counted_facts(outline: &Outline, sketch: &Sketch) -> Vec<usize> {
     facts
 }
 
-/// The families whose items can be constituents, at some depth, of this one's.
-fn families_below(outline: &Outline, family: FamilyId) -> IdVec<FamilyId, bool> {
-    let mut is_below: IdVec<FamilyId, bool> = outline.families.map(|_| false);
-    let mut waiting = vec![family];
-    while let Some(above) = waiting.pop() {
-        for sketch in outline.steps.iter().filter(|it| it.head.as_ref().is_some_and(|head| head.family == above)) {
-            for antecedent in sketch.constituents() {
-                if !std::mem::replace(&mut is_below[antecedent.item.family], true) {
-                    waiting.push(antecedent.item.family);
+/// For each family, those whose items can be constituents of its own, at some depth.
+fn families_below(outline: &Outline) -> IdVec<FamilyId, IdVec<FamilyId, bool>> {
+    let mut parts: IdVec<FamilyId, Vec<FamilyId>> = outline.families.map(|_| Vec::new());
+    for sketch in &outline.steps {
+        if let Some(head) = &sketch.head {
+            parts[head.family].extend(sketch.constituents().map(|antecedent| antecedent.item.family));
+        }
+    }
+    let below = |family: FamilyId| {
+        let mut is_below = outline.families.map(|_| false);
+        let mut waiting = vec![family];
+        while let Some(above) = waiting.pop() {
+            for &part in &parts[above] {
+                if !std::mem::replace(&mut is_below[part], true) {
+                    waiting.push(part);
                 }
             }
         }
-    }
-    is_below
+        is_below
+    };
+    outline.families.ids().map(below).collect()
 }
 
 /// An item that a step concludes from filters alone, and gives no width and nothing to hold, is a request. So are all
@@ -89,7 +96,7 @@ fn has_rule_condition(premise: &Premise) -> bool {
 
 /// Items that have positions but no width, and follow from each other, are predictions to the items that have one.
 pub(super) fn drop_predictions(outline: &mut Outline, widths: &Widths) {
-    let below: IdVec<FamilyId, _> = outline.families.ids().map(|family| families_below(outline, family)).collect();
+    let below = families_below(outline);
     let is_prediction = |family: FamilyId| {
         widths[family].is_empty() && !outline.position_columns(family).is_empty() && below[family][family]
     };

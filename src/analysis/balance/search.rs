@@ -54,11 +54,13 @@ fn levels(outline: &Outline) -> Vec<(FamilyId, Vec<usize>)> {
         outline.steps.iter().map(|step| step.families()).enumerate().filter(|(_, all)| !all.is_empty()).collect();
     let mut levels = Vec::new();
     loop {
-        let nearness = |family: &FamilyId| -> usize {
-            let its_steps = open.iter().filter(|(_, missing)| missing.contains(family));
-            its_steps.map(|(_, missing)| 64 >> (3 * (missing.len() - 1)).min(6)).sum()
-        };
-        let Some(family) = open.iter().flat_map(|(_, missing)| missing).copied().max_by_key(nearness) else {
+        let mut nearness = outline.families.map(|_| 0usize);
+        for (_, missing) in &open {
+            for &family in missing {
+                nearness[family] += 64 >> (3 * (missing.len() - 1)).min(6);
+            }
+        }
+        let Some(family) = open.iter().flat_map(|(_, missing)| missing).copied().max_by_key(|&it| nearness[it]) else {
             return levels;
         };
         for (_, missing) in &mut open {
