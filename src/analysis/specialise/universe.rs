@@ -106,7 +106,7 @@ impl Universe {
             let mut first: IdVec<RuleId, i64> = IdVec::new();
             for rule in self.cfg.rules.ids() {
                 first.push(total);
-                total += (self.cfg.rhs(rule).len() as i64 + 1).pow(dots as u32);
+                total = (self.cfg.rhs(rule).len() as i64 + 1).saturating_pow(dots as u32).saturating_add(total);
             }
             first.push(total);
             i32::try_from(total).ok()?;
