@@ -46,7 +46,10 @@ impl CompiledParser {
     fn new_store(&self, variant: &Variant) -> Option<Box<dyn Host>> {
         let schema = &self.schema;
         let specialised = &self.specialised;
-        let has_own_values = schema.routines.len() > 0 || specialised.universe.first_label.is_some();
+        let has_own_values = schema.routines.len() > 0
+            || !schema.constructors.is_empty()
+            || specialised.universe.first_label.is_some()
+            || !specialised.universe.own_words().is_empty();
         if !has_own_values && schema.options.own_agenda.is_none() && self.grammar.formalism.is_none() {
             return None;
         }

@@ -302,3 +302,27 @@ fn faults_of_the_notation_name_their_cause() {
         assert!(message.contains(cause), "{text}\n{message}");
     }
 }
+
+#[test]
+fn a_sequence_may_stand_within_a_negated_term() {
+    let text = "@term T = Of(sequence)\n@step Hold ----- S -> A B [ Of(A B) , 0 ]
+        @step Same ----- S -> A B , not [ Of(A B) , 0 ] [ Same ]
+        @step Swapped ----- S -> A B , not [ Of(B A) , 0 ] [ Swapped ]\n@goal [ Swapped ]";
+    assert_eq!(items(text, "S -> A B\nA -> 'a'\nB -> 'b'", "a"), ["[Of(A B), 0]", "[Swapped]"]);
+}
+
+#[test]
+fn a_term_of_the_input_passes_through_steps_that_name_no_constructor() {
+    let text = "@term T = Nil | Leaf(integer)\n@var x : T\n@input Given(x; i)
+        @step Take ----- Given(x; i) [ x , i ]\n@goal [ x , length ]";
+    let parser = Parser::new(&schema(text), &grammar("S -> 'a'")).unwrap();
+    let facts = ScoredFacts::rows("Given", [([FactArg::from("Leaf(3)"), 1.into()], 0.0)]).unwrap();
+    let outcome = parser.recognise(&mut Chart::new(), &Sentence::from("a").with_facts(facts).unwrap()).unwrap();
+    assert_eq!(format!("{:?}", outcome.goals()), "[[Leaf(3), 1]]");
+}
+
+#[test]
+fn items_show_the_words_that_are_told_apart_under_a_grammar_without_any() {
+    let text = "@step Repeat [ a , i , j ] [ a , j , k ] ----- [ Twice , a , i , k ]\n@goal [ Twice , a , 0 , length ]";
+    assert_eq!(items(text, "S ->", "x x y"), ["[Twice, x, 0, 2]"]);
+}

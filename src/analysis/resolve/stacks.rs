@@ -17,12 +17,27 @@ fn long_sequence(term: &Term) -> Option<&[Piece]> {
     }
 }
 
+fn is_uncovered(pieces: &[Piece], covers: &[&[Piece]]) -> bool {
+    covers.iter().all(|cover| find_stretch(cover, pieces).is_none())
+}
+
 fn builds_freely(step: &Step) -> bool {
     let mut covers = step.right_sides();
     let antecedents = step.premises.iter().filter_map(Premise::positive_atom).flat_map(|atom| &atom.args);
     covers.extend(antecedents.filter_map(long_sequence));
     let mut built = step.positive_subterms().into_iter().filter_map(|(term, _)| long_sequence(term));
-    built.any(|pieces| covers.iter().all(|cover| find_stretch(cover, pieces).is_none()))
+    built.any(|pieces| is_uncovered(pieces, &covers))
+}
+
+/// A negated premise is matched on its own, so the rules of the rest of its step cover no sequence within its terms.
+fn negates_a_free_sequence(step: &Step) -> bool {
+    step.premises.iter().filter(|premise| premise.is_negated).any(|premise| {
+        let terms = premise.condition.terms();
+        let mut covers: Vec<&[Piece]> = terms.iter().copied().filter_map(long_sequence).collect();
+        let subterms: Vec<&Term> = terms.into_iter().flat_map(Term::subterms).collect();
+        covers.extend(subterms.iter().filter_map(|term| term.skeleton()).map(|rule| &rule.rhs[..]));
+        subterms.into_iter().filter_map(long_sequence).any(|pieces| is_uncovered(pieces, &covers))
+    })
 }
 
 fn patterns(step: &Step) -> impl Iterator<Item = Vec<Stretch>> {
@@ -57,7 +72,7 @@ fn tested_for_empty(step: &Step, premise: &Premise) -> Option<VariableId> {
 }
 
 pub(super) fn add(schema: &mut Resolved) -> Result<(), Diagnostic> {
-    if !schema.steps.values().any(builds_freely) {
+    if !schema.steps.values().any(|step| builds_freely(step) || negates_a_free_sequence(step)) {
         return Ok(());
     }
     if let Some(step) = schema.steps.values().find(|step| patterns(step).any(|pattern| pattern.len() > MAX_ARGUMENTS)) {
