@@ -161,7 +161,7 @@ impl Rows {
             }
         }
         let Self { arity, rows, cells, packed, masks } = set;
-        let (distinct, repacked) = (vec![OnceLock::new(); arity], vec![OnceLock::new(); arity]);
+
         Arc::new(Facts {
             arity,
             rows,
@@ -170,9 +170,9 @@ impl Rows {
             masks,
             tuples,
             bounds,
-            distinct,
+            distinct: vec![OnceLock::new(); arity],
             likely_rows: vec![OnceLock::new(); arity],
-            repacked,
+            repacked: vec![OnceLock::new(); arity],
             unpacked: OnceLock::new(),
         })
     }

@@ -123,6 +123,13 @@ pub(crate) struct EdgeShape {
     pub fact_scopes: Vec<Option<usize>>,
 }
 
+impl EdgeShape {
+    /// Whether such an edge says only that its step has applied.
+    pub fn is_bare(&self) -> bool {
+        self.tails.is_empty() && self.rule_children.is_none()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Role {
     Item(PredicateId),
@@ -373,13 +380,13 @@ impl Rule {
         old
     }
 
-    /// A rule of its own for some atoms and constraints, concluding the variables that `is_kept` names.
+    /// A rule of its own for some atoms, concluding the variables that `is_kept` names.
     /// Also returns those variables as this rule calls them.
-    pub fn fragment(&self, atoms: &[usize], constraints: &[usize], is_kept: impl Fn(Var) -> bool) -> (Self, Vec<Var>) {
+    pub fn fragment(&self, atoms: &[usize], is_kept: impl Fn(Var) -> bool) -> (Self, Vec<Var>) {
         let mut fragment = Self {
             vars: self.vars.clone(),
             body: atoms.iter().map(|&at| self.body[at].clone()).collect(),
-            constraints: constraints.iter().map(|&at| self.constraints[at].clone()).collect(),
+
             ..Self::new(self.step, self.head.relation)
         };
         let old = fragment.compact();

@@ -103,3 +103,9 @@ pub(crate) struct SchemaRoles {
     /// The same for a step that reads words, where trees get theirs through a relation.
     pub idle_words: Option<StepId>,
 }
+
+impl SchemaRoles {
+    pub fn asks_for_rules(&self) -> bool {
+        self.builds_trees || self.idle_rules.is_some()
+    }
+}

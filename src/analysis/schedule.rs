@@ -162,13 +162,15 @@ impl ClockSearch<'_> {
         if self.direction == Direction::LeftToRight {
             candidates.reverse();
         }
-        candidates.into_iter().any(|column| {
+        for column in candidates {
             self.tried += 1;
             self.chosen.push((relation, column));
-            let is_complete = self.tried <= MOST_CLOCKS_TRIED && self.is_consistent() && self.complete(rest);
-            self.chosen.truncate(self.chosen.len() - usize::from(!is_complete));
-            is_complete
-        })
+            if self.tried <= MOST_CLOCKS_TRIED && self.is_consistent() && self.complete(rest) {
+                return true;
+            }
+            self.chosen.pop();
+        }
+        false
     }
 }
 

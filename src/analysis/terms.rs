@@ -121,6 +121,15 @@ impl Term {
         [vec![self], inner].concat()
     }
 
+    /// The symbols of a term that is a symbol or a sequence.
+    pub fn pieces(&self) -> Option<Vec<Piece>> {
+        match self {
+            Self::Variable(id) => Some(vec![Piece::Variable(*id)]),
+            Self::Sequence(pieces) => Some(pieces.clone()),
+            _ => None,
+        }
+    }
+
     pub fn skeleton(&self) -> Option<&Skeleton> {
         match self {
             Self::Rule { skeleton, .. } => Some(skeleton),
@@ -226,6 +235,14 @@ impl Predicate {
         matches!(self.form, Form::Item(_))
     }
 
+    pub fn is_supplied_by(&self, supplier: Supplier) -> bool {
+        self.supply.as_ref().is_some_and(|(own, _)| *own == supplier)
+    }
+
+    pub fn position_columns(&self) -> Vec<usize> {
+        (0..self.columns.len()).filter(|&at| self.columns[at].is_position).collect()
+    }
+
     pub fn is_built_in(&self) -> bool {
         matches!(self.form, Form::Members(_) | Form::Lookahead | Form::Head | Form::Nullable) || self.supply.is_some()
     }
@@ -313,6 +330,11 @@ impl Step {
         self.consequent.as_ref().map(|(atom, _)| atom)
     }
 
+    /// Where a fault of the whole step is shown: at its consequent, or at the item of a goal.
+    pub fn place(&self) -> &Place {
+        self.consequent.as_ref().map_or_else(|| &self.premises[0].place, |(_, place)| place)
+    }
+
     /// The item of a goal.
     pub fn goal(&self) -> Option<&Atom> {
         self.premises.first().and_then(Premise::positive_atom).filter(|_| self.consequent.is_none())
@@ -325,6 +347,12 @@ impl Step {
             _ => None,
         });
         premises.chain(self.consequent.iter().map(|(atom, place)| (atom, place)))
+    }
+
+    /// All terms, with those that stand within them.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let tested = self.premises.iter().flat_map(|premise| premise.condition.terms());
+        tested.chain(self.conclusion().into_iter().flat_map(|atom| &atom.args)).flat_map(Term::subterms)
     }
 
     /// All terms outside negations, with those that stand within them.
@@ -340,14 +368,18 @@ impl Step {
             .collect()
     }
 
-    /// The right sides of the rule patterns outside negations.
-    pub fn right_sides(&self) -> Vec<&[Piece]> {
+    /// The rule patterns outside negations.
+    pub fn rules(&self) -> impl Iterator<Item = &Skeleton> {
         let in_items = self.positive_subterms().into_iter().filter_map(|(term, _)| term.skeleton());
         let conditions = self.premises.iter().filter_map(|premise| match &premise.condition {
             Condition::Rule(rule) if !premise.is_negated => Some(rule),
             _ => None,
         });
-        in_items.chain(conditions).map(|rule| &rule.rhs[..]).collect()
+        in_items.chain(conditions)
+    }
+
+    pub fn right_sides(&self) -> Vec<&[Piece]> {
+        self.rules().map(|rule| &rule.rhs[..]).collect()
     }
 
     /// What each piece of a stack can match.
@@ -425,6 +457,10 @@ pub(crate) struct Resolved {
 }
 
 impl Resolved {
+    pub fn has_grammar_facts(&self) -> bool {
+        self.predicates.values().any(|predicate| predicate.is_supplied_by(Supplier::Grammar))
+    }
+
     pub fn has_stacks(&self) -> bool {
         self.stack_top.is_some()
     }

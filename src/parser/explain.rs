@@ -128,7 +128,8 @@ impl<'a> Summary<'a> {
     fn step(&mut self, id: StepId) {
         let parser = self.parser;
         let variant = self.variant;
-        let (step, flat) = (&parser.schema.steps[id], &parser.specialised.steps[id]);
+        let step = &parser.schema.steps[id];
+        let flat = &parser.specialised.steps[id];
         let is_fixed = parser.program.rules_for(flat.rule.head.relation).next().is_none();
         let cost = if is_fixed {
             "a grammar relation, computed once".into()

@@ -41,7 +41,7 @@ impl Labels {
         for (value, name) in (0..first).zip(schema.constants.values()) {
             labels.values.insert(name.as_str().into(), value);
         }
-        let mut lists: Vec<Option<&[String]>> = Vec::new();
+        let mut lists: Vec<&[String]> = Vec::new();
         for table in tables {
             let Some(declared) = schema.predicates.values().find(|it| it.name() == table.relation) else { continue };
             let columns = declared.columns.iter().zip(&table.is_name).enumerate();
@@ -50,12 +50,14 @@ impl Labels {
                 for name in names {
                     labels.add(name);
                 }
-                lists.push(table.dense().map(|_| names));
+                if table.dense().is_some() {
+                    lists.push(names);
+                }
             }
         }
-        lists.retain(Option::is_some);
+
         lists.dedup();
-        if let [Some(only)] = lists[..] {
+        if let [only] = lists[..] {
             labels.indexed = Some(only.iter().filter_map(|name| labels.named(name)).collect());
         }
         labels

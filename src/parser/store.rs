@@ -131,7 +131,6 @@ impl Store {
         shapes: IdVec<RelationId, Option<PredicateId>>,
         session: Option<Box<dyn Session>>,
     ) -> Self {
-        let (values, remembered, results, latest, tickets) = Default::default();
         Self {
             own_terms: Terms::default(),
             stacks: schema.stack_top.map(|top| new_stacks(top, &universe)),
@@ -142,12 +141,12 @@ impl Store {
             session,
             labels: Vec::new(),
             words: Vec::new(),
-            values,
-            remembered,
-            results,
-            latest,
+            values: Values::default(),
+            remembered: HashMap::new(),
+            results: Vec::new(),
+            latest: Vec::new(),
             agenda: None,
-            tickets,
+            tickets: Vec::new(),
             length: 0,
         }
     }
@@ -166,7 +165,8 @@ impl Store {
         let agendas = &self.schema.elements.agendas;
         let make =
             |at: usize| guarded(|| agendas[at].1(&options.written)).map_err(|cause| failed("the agenda", &cause));
-        (self.agenda, self.length) = (options.own_agenda.map(make).transpose()?, sentence.len());
+        self.agenda = options.own_agenda.map(make).transpose()?;
+        self.length = sentence.len();
         self.tickets.clear();
         let session = self.session.as_mut().filter(|_| asks_formalism);
         let facts = session.map_or(Ok(Vec::new()), |session| session.begin(sentence))?;
@@ -383,10 +383,11 @@ impl Host for Store {
             Part::Column(_) => values.next(),
             _ => None,
         };
-        let (item, ticket): (Vec<Value>, _) = (parts.iter().filter_map(value).collect(), Ticket(self.tickets.len()));
+        let item: Vec<Value> = parts.iter().filter_map(value).collect();
+        let ticket = Ticket(self.tickets.len());
         self.tickets.push(row.into());
-        let added = guarded(|| self.agenda.iter_mut().try_for_each(|agenda| agenda.add(ticket, &item)));
-        added.map_err(|cause| failed("the agenda", &cause))
+        let Some(agenda) = &mut self.agenda else { return Ok(()) };
+        guarded(|| agenda.add(ticket, &item)).map_err(|cause| failed("the agenda", &cause))
     }
 
     fn take(&mut self, scratch: &mut [i32]) -> Result<(), ParseError> {

@@ -193,15 +193,6 @@ pub(super) fn equations(step: &Step) -> impl Iterator<Item = (&Term, &Term)> {
     })
 }
 
-/// The symbols of a term that is a symbol or a sequence.
-pub(super) fn pieces(term: &Term) -> Option<Vec<Piece>> {
-    match term {
-        Term::Variable(id) => Some(vec![Piece::Variable(*id)]),
-        Term::Sequence(pieces) => Some(pieces.clone()),
-        _ => None,
-    }
-}
-
 /// Reads the nonterminals of one step, with its equations solved. A sequence is their sum, and a terminal is nothing.
 pub(super) struct Symbols(IdVec<VariableId, u64>);
 
@@ -218,7 +209,7 @@ impl Symbols {
         };
         let mut symbols = Self(step.variables.iter().map(value).collect());
         for (left, right) in equations(step) {
-            let Some((left, right)) = pieces(left).zip(pieces(right)) else { continue };
+            let Some((left, right)) = left.pieces().zip(right.pieces()) else { continue };
             for (lone, other) in [(&left, &right), (&right, &left)] {
                 let &[Piece::Variable(id)] = &lone[..] else { continue };
                 let old = symbols.0[id];

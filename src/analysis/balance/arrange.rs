@@ -1,6 +1,6 @@
 //! Puts the constituents of a step in the order of the tree, and the step's rule over its children.
 
-use super::amount::{Amount, pieces};
+use super::amount::Amount;
 use super::content::counted_facts;
 use super::outline::{Outline, Sketch};
 use super::rules::{StepRules, skeletons};
@@ -59,7 +59,7 @@ fn parts<'a>(outline: &Outline<'a>, widths: &Widths, sketch: &Sketch<'a>, findin
     }
     for (premise, atom, _) in sketch.relations(outline.schema).filter(|(at, ..)| findings.lookaheads.contains(at)) {
         let start = sketch.numbers.amount(&atom.args[1]);
-        let found = pieces(&atom.args[0]).unwrap_or_default();
+        let found = atom.args[0].pieces().unwrap_or_default();
         let span = Some((start, start + Amount::of(1)));
         parts.push(Part { premise, atom, span, finished: None, found });
     }
@@ -100,7 +100,7 @@ pub(super) fn roles<'a>(outline: &Outline<'a>, widths: &Widths, sketch: &Sketch<
     let head = sketch.step.conclusion();
     let carried: Vec<&Skeleton> = head.into_iter().flat_map(skeletons).collect();
     let rules = applied.map(|(_, rule)| rule).into_iter().chain(carried.iter().copied());
-    let concluded = head.into_iter().flat_map(|head| head.args.iter().filter_map(pieces));
+    let concluded = head.into_iter().flat_map(|head| head.args.iter().filter_map(Term::pieces));
     let sequences: Vec<Vec<Piece>> = rules.map(|rule| rule.rhs.clone()).chain(concluded).collect();
     let parts = in_order(parts, &sequences);
 

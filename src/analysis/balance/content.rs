@@ -16,7 +16,7 @@ pub(super) fn context<'s, 'a>(
     let own: Vec<VariableId> = parts.flat_map(Atom::variables).collect();
     let foreign_in = |atom: &Atom| atom.variables().into_iter().filter(|id| !own.contains(id)).collect::<Vec<_>>();
     let mut foreign = foreign_in(fact);
-    let tests = sketch.relations(outline.schema).filter(|(.., it)| !matches!(it.supply, Some((Supplier::Sentence, _))));
+    let tests = sketch.relations(outline.schema).filter(|(.., it)| !it.is_supplied_by(Supplier::Sentence));
     let mut links: Vec<Vec<VariableId>> = tests.map(|(_, atom, _)| foreign_in(atom)).collect();
     while let Some(at) = links.iter().position(|link| link.iter().any(|id| foreign.contains(id))) {
         foreign.extend(links.swap_remove(at));

@@ -5,7 +5,7 @@ use super::content::{context, counted_facts};
 use super::outline::{Antecedent, Doubt, FamilyId, Outline, Sketch};
 use super::rules::StepRules;
 use super::width::{Widths, width};
-use crate::analysis::terms::{Atom, Form, PredicateId, Supplier, Term, VariableId};
+use crate::analysis::terms::{Atom, Form, PredicateId, Step, Supplier, Term, VariableId};
 use crate::diagnostic::Diagnostic;
 
 const ITEM_HINT: &str = "write `![ ... ]` if it is a part of the consequent in counts, weights and trees, and \
@@ -18,7 +18,7 @@ pub(super) fn warnings(outline: &Outline, widths: &Widths, is_proved: bool) -> V
     let useful = outline.steps.iter().zip(outline.useful_steps()).filter(|(_, is_useful)| *is_useful);
     let mut counted: Vec<PredicateId> = Vec::new();
     for (sketch, _) in useful {
-        let (name, premises) = (&sketch.step.name, &sketch.step.premises);
+        let Step { name, premises, .. } = sketch.step;
         if let Some(antecedent) = sketch.antecedents.iter().find(|it| it.doubt.is_some() && !is_proved) {
             let why = match antecedent.doubt {
                 Some(Doubt::Overlaps) => "it covers the same words as another antecedent; for now both count",
@@ -55,7 +55,9 @@ pub(super) fn warnings(outline: &Outline, widths: &Widths, is_proved: bool) -> V
 
 /// The variables that an analysis itself fixes in a step, but for those in the given columns and antecedent.
 fn own_variables(
-    (outline, sketch, rules): (&Outline, &Sketch, &StepRules),
+    outline: &Outline,
+    sketch: &Sketch,
+    rules: &StepRules,
     borrowed: &[(FamilyId, usize)],
     but: Option<usize>,
 ) -> Vec<VariableId> {
@@ -83,7 +85,7 @@ fn borrowed_columns(outline: &Outline, widths: &Widths, rules: &[StepRules]) -> 
     while !std::mem::replace(&mut is_settled, true) {
         for (sketch, rules) in outline.steps.iter().zip(rules) {
             let Some(head) = &sketch.head else { continue };
-            let mut own = own_variables((outline, sketch, rules), &borrowed, None);
+            let mut own = own_variables(outline, sketch, rules, &borrowed, None);
             let spanned = widths[head.family].iter().map(|&(column, _)| &head.atom.args[column]);
             own.extend(
                 spanned.chain(head.atom.args.iter().filter(|it| it.skeleton().is_some())).flat_map(Term::variables),
@@ -110,7 +112,7 @@ pub(super) fn repeated_analyses(outline: &Outline, widths: &Widths, rules: &[Ste
     for ((sketch, rules), _) in steps.filter(|(_, is_useful)| *is_useful) {
         for Antecedent { premise, item, .. } in sketch.constituents() {
             let written = &sketch.step.premises[*premise];
-            let mut kept = own_variables((outline, sketch, rules), &[], Some(*premise));
+            let mut kept = own_variables(outline, sketch, rules, &[], Some(*premise));
             kept.extend(sketch.step.conclusion().into_iter().flat_map(Atom::variables));
             for (column, term) in item.atom.args.iter().enumerate() {
                 let &Term::Variable(id) = term else { continue };
@@ -145,7 +147,7 @@ fn lost_scores(outline: &Outline, mut known: Vec<PredicateId>) -> Vec<Diagnostic
         for premise in step.premises.iter().filter(|premise| premise.mark.is_none()) {
             let Some(atom) = premise.positive_atom().filter(|atom| !known.contains(&atom.predicate)) else { continue };
             let predicate = &schema.predicates[atom.predicate];
-            if !matches!(predicate.supply, Some((Supplier::Sentence, _))) {
+            if !predicate.is_supplied_by(Supplier::Sentence) {
                 continue;
             }
             known.push(atom.predicate);

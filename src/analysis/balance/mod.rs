@@ -17,7 +17,7 @@ mod width;
 mod words;
 
 use super::roles::{Proof, Roles, SchemaRoles};
-use super::terms::{Condition, Resolved, Step, StepId, Supplier, Term};
+use super::terms::{Condition, Resolved, Step, StepId, Term};
 use crate::diagnostic::Diagnostic;
 use arrange::Findings;
 use outline::Outline;
@@ -44,7 +44,7 @@ pub(crate) fn infer(schema: &Resolved) -> (SchemaRoles, Vec<Diagnostic>) {
     content::drop_predictions(&mut outline, &widths);
 
     // The trees of a grammar that supplies facts are not made of its rules alone.
-    let is_plain = schema.predicates.values().all(|it| !matches!(it.supply, Some((Supplier::Grammar, _))));
+    let is_plain = !schema.has_grammar_facts();
     let is_whole = is_plain && !schema.options.has_partial_trees;
     let has_rules = is_whole && rules::has_rules(&outline);
     let mut rounds = outline.families.ids();

@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::amount::{Amount, Numbers, Symbols, pieces};
+use super::amount::{Amount, Numbers, Symbols};
 use crate::analysis::terms::{
     Atom, Form, HYPOTHESIS, Kind, Mark, Piece, Predicate, PredicateId, Premise, Resolved, Sort, Step, StepId, Supplier,
     Term,
@@ -101,14 +101,14 @@ impl<'a> Sketch<'a> {
     pub fn inputs(&self, schema: &'a Resolved) -> impl Iterator<Item = (usize, &'a Atom, &'a Predicate)> + use<'a> {
         let step = self.step;
         self.relations(schema).filter(move |(at, _, predicate)| {
-            matches!(predicate.supply, Some((Supplier::Sentence, _))) && step.premises[*at].mark != Some(Mark::Filter)
+            predicate.is_supplied_by(Supplier::Sentence) && step.premises[*at].mark != Some(Mark::Filter)
         })
     }
 }
 
 /// The parts of a term that are symbols: a sequence, or a rule's left side and the stretches between its dots.
 pub(super) fn segments(term: &Term) -> Vec<Vec<Piece>> {
-    let Term::Rule { skeleton, dots } = term else { return vec![pieces(term).unwrap_or_default()] };
+    let Term::Rule { skeleton, dots } = term else { return vec![term.pieces().unwrap_or_default()] };
     let bounds: Vec<usize> = [&[0], &dots[..], &[skeleton.rhs.len()]].concat();
     let stretches = bounds.windows(2).map(|pair| skeleton.rhs[pair[0]..pair[1]].to_vec());
     std::iter::once(vec![skeleton.lhs.clone()]).chain(stretches).collect()
@@ -309,7 +309,6 @@ impl<'a> Outline<'a> {
     }
 
     pub fn position_columns(&self, family: FamilyId) -> Vec<usize> {
-        let columns = &self.predicate(family).columns;
-        (0..columns.len()).filter(|&at| columns[at].is_position).collect()
+        self.predicate(family).position_columns()
     }
 }

@@ -7,7 +7,7 @@
 use super::amount::START;
 use super::outline::{Antecedent, FamilyId, Outline, Sketch, Written, segments};
 use super::search::{Choice, Entry, Signs, all_signs, balance, cheapest};
-use crate::analysis::terms::{Atom, Condition, Form, Kind, Piece, Skeleton, Sort, StepId, Term, VariableId};
+use crate::analysis::terms::{Atom, Column, Condition, Form, Kind, Piece, Skeleton, Sort, StepId, Term, VariableId};
 use crate::id::IdVec;
 
 /// What it costs to take an item otherwise than usual, and a fact for a subtree.
@@ -20,6 +20,9 @@ const UNBALANCED: u32 = 64;
 
 /// With more sequences than this in an item, at most two of them are taken to matter.
 const MOST_FREE_SLOTS: usize = 5;
+
+/// The mentions of rules, the antecedents and the facts of a step share the 64 bits of a balance.
+const MOST_MENTIONS: usize = 32;
 
 /// What the items of a family have found (+1) and owe (-1), among their sequences.
 #[derive(Clone, Default)]
@@ -89,7 +92,7 @@ fn charges(outline: &Outline, family: FamilyId) -> Vec<Charge> {
     if outline.families[family].has_words {
         return vec![Charge { slots: vec![(0, 1)], has_start: false }];
     }
-    let count = |column: &crate::analysis::terms::Column| match column.kind {
+    let count = |column: &Column| match column.kind {
         Kind::Symbols => 1,
         Kind::Rule { dots } => dots + 2,
         _ => 0,
@@ -157,7 +160,7 @@ impl<'a> Ledger<'a> {
         let mentions = mentions(sketch);
         let mut entries = Vec::new();
         let mut conditions = 0;
-        for (at, Mention { rule, premises }) in mentions.iter().enumerate().take(32) {
+        for (at, Mention { rule, premises }) in mentions.iter().enumerate().take(MOST_MENTIONS) {
             let lhs = sketch.symbols.sum(std::slice::from_ref(&rule.lhs));
             let value = lhs.wrapping_sub(sketch.symbols.sum(&rule.rhs));
             let oddness = oddness(outline, sketch, rule);
@@ -255,7 +258,9 @@ pub(super) fn settle(outline: &mut Outline) -> RuleUse {
     let mut found = RuleUse::default();
     for (step, ledger) in ledgers.iter().enumerate() {
         let Some((_, taken)) = verdict(outline, step, &choice).filter(|_| is_useful[step]) else {
-            found.unbalanced.extend(is_useful[step].then_some(outline.steps[step].id));
+            if is_useful[step] {
+                found.unbalanced.push(outline.steps[step].id);
+            }
             found.steps.push(evident_use(outline, &outline.steps[step]));
             continue;
         };
@@ -265,7 +270,9 @@ pub(super) fn settle(outline: &mut Outline) -> RuleUse {
         let sketch = &outline.steps[step];
         let taken = taken >> ledger.antecedents.len();
         let mut rules = StepRules::default();
-        for (_, Mention { rule, premises }) in (0..32).zip(&ledger.mentions).filter(|(at, _)| taken >> at & 1 == 1) {
+        for (_, Mention { rule, premises }) in
+            (0..MOST_MENTIONS).zip(&ledger.mentions).filter(|(at, _)| taken >> at & 1 == 1)
+        {
             let holder = sketch.constituents().find(|antecedent| premises.contains(&antecedent.premise));
             rules.used.push((holder.map_or(premises[0], |holder| holder.premise), (*rule).clone()));
         }
@@ -282,7 +289,7 @@ pub(super) fn settle(outline: &mut Outline) -> RuleUse {
         };
         rules.antecedents = sketch.antecedents.iter().map(|antecedent| charged(&antecedent.item)).collect();
         rules.consequent = sketch.head.as_ref().map(charged).unwrap_or_default();
-        found.has_stand_ins |= taken >> ledger.mentions.len().min(32) != 0;
+        found.has_stand_ins |= taken >> ledger.mentions.len().min(MOST_MENTIONS) != 0;
         found.steps.push(rules);
     }
     found

@@ -7,7 +7,7 @@ use super::amount::Amount;
 use super::outline::{FamilyId, Outline, Sketch, Written};
 use super::search::{Choice, Entry, Signs, balance, cheapest};
 use super::width::{Widths, row_of_spans};
-use crate::analysis::terms::{Atom, Condition, Form, Predicate, Sort, StepId, Term};
+use crate::analysis::terms::{Atom, Form, Predicate, Sort, StepId, Term};
 use crate::id::IdVec;
 
 /// What it costs to take a word otherwise than usual, and an item.
@@ -71,7 +71,8 @@ fn extents(outline: &Outline, family: FamilyId, width: &Signs) -> Vec<Extent> {
     if outline.families[family].has_words {
         return vec![with_offsets(width, 0, 0)];
     }
-    let (numbers, positions) = (outline.number_columns(family), outline.position_columns(family));
+    let numbers = outline.number_columns(family);
+    let positions = outline.position_columns(family);
     let mut all = Vec::new();
     let mut add = |extent: Extent| {
         if !all.contains(&extent) {
@@ -111,13 +112,9 @@ fn extents(outline: &Outline, family: FamilyId, width: &Signs) -> Vec<Extent> {
 /// Whether the step finds the terminal in a rule, so that it is a word and not the end of the input.
 fn is_in_a_rule(sketch: &Sketch, terminal: &Term) -> bool {
     let &Term::Variable(id) = terminal else { return false };
-    let tested = sketch.step.premises.iter().filter_map(|premise| match &premise.condition {
-        Condition::Rule(rule) if !premise.is_negated => Some(rule),
-        _ => None,
-    });
-    let written = sketch.step.positive_subterms().into_iter().filter_map(|(term, _)| term.skeleton());
+
     let is_terminal = sketch.step.variables[id].sort == Sort::Terminal;
-    is_terminal && tested.chain(written).any(|rule| rule.variables().any(|other| other == id))
+    is_terminal && sketch.step.rules().any(|rule| rule.variables().any(|other| other == id))
 }
 
 fn readers(outline: &Outline, sketch: &Sketch) -> Vec<Reader> {
@@ -152,7 +149,8 @@ fn readers(outline: &Outline, sketch: &Sketch) -> Vec<Reader> {
 /// The cost, and a bit for each antecedent and then each reader that has words in the consequent.
 fn judge<'e>(
     sketch: &Sketch,
-    (readers, may_change_items): (&[Reader], bool),
+    readers: &[Reader],
+    may_change_items: bool,
     extent: impl Fn(FamilyId) -> &'e Extent,
 ) -> Option<(u32, u64)> {
     let value = |item: &Written| {
@@ -194,7 +192,7 @@ pub(super) fn settle(outline: &mut Outline, widths: &Widths, may_change_items: b
     }
     let all: IdVec<FamilyId, Vec<Extent>> = widths.iter().map(|(it, width)| extents(outline, it, width)).collect();
     let verdict = |outline: &Outline, step: usize, choice: &Choice| {
-        judge(&outline.steps[step], (&readers[step], may_change_items), |family| &all[family][choice[family]])
+        judge(&outline.steps[step], &readers[step], may_change_items, |family| &all[family][choice[family]])
     };
     let is_idle = |outline: &Outline, step: usize, choice: &Choice| {
         let head = outline.steps[step].head.as_ref();

@@ -122,7 +122,9 @@ impl<'s, 'a> Join<'s, 'a> {
             (Operand::Const(left), Operand::Const(right)) => comparison.holds(left, right),
             _ => left == right && comparison.holds(0, 0),
         };
-        self.ops.extend((!is_certain).then_some(Op::Test(left, comparison, right)));
+        if !is_certain {
+            self.ops.push(Op::Test(left, comparison, right));
+        }
     }
 
     pub fn length(&mut self) -> Operand {

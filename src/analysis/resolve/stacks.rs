@@ -41,9 +41,7 @@ fn negates_a_free_sequence(step: &Step) -> bool {
 }
 
 fn patterns(step: &Step) -> impl Iterator<Item = Vec<Stretch>> {
-    let tested = step.premises.iter().flat_map(|premise| premise.condition.terms());
-    let terms = tested.chain(step.conclusion().into_iter().flat_map(|atom| &atom.args));
-    terms.flat_map(Term::subterms).filter_map(long_sequence).map(|pieces| step.stack_pattern(pieces))
+    step.subterms().filter_map(long_sequence).map(|pieces| step.stack_pattern(pieces))
 }
 
 fn add_routine(schema: &mut Resolved, name: &str, args: &[Sort], result: Sort, operation: StackOperation) -> RoutineId {
@@ -76,9 +74,8 @@ pub(super) fn add(schema: &mut Resolved) -> Result<(), Diagnostic> {
         return Ok(());
     }
     if let Some(step) = schema.steps.values().find(|step| patterns(step).any(|pattern| pattern.len() > MAX_ARGUMENTS)) {
-        let place = step.consequent.as_ref().map_or_else(|| &step.premises[0].place, |(_, place)| place);
         let message = format!("a stack in `{}` is written with more than {MAX_ARGUMENTS} parts", step.name);
-        return Err(place.error(message).with_hint("use fewer"));
+        return Err(step.place().error(message).with_hint("use fewer"));
     }
     let patterns: Vec<Vec<Stretch>> = schema.steps.values().flat_map(patterns).collect();
     let open_on_the_left = patterns.iter().filter(|pattern| pattern.first() == Some(&Stretch::Any)).count();

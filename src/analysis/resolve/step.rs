@@ -92,15 +92,11 @@ fn with_consequent(mut step: Step, own: &(Atom, Place), all: &[(Atom, Place)]) -
     step.consequent = Some(own.clone());
     for (atom, place) in all {
         for rule in atom.args.iter().filter_map(Term::skeleton) {
-            let condition = Condition::Rule(rule.clone());
-            let is_known = step.positive_subterms().iter().any(|(term, _)| term.skeleton() == Some(rule))
-                || step.premises.iter().any(|premise| premise.condition == condition && !premise.is_negated);
-            if !is_known {
-                let mark = Some(Mark::Filter);
+            if step.rules().all(|known| known != rule) {
                 step.premises.push(Premise {
-                    condition,
+                    condition: Condition::Rule(rule.clone()),
                     is_negated: false,
-                    mark,
+                    mark: Some(Mark::Filter),
                     immaterial: Vec::new(),
                     place: place.clone(),
                 });

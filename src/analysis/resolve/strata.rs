@@ -105,11 +105,6 @@ fn order_in(schema: &Resolved, step: &Step, gaps: &IdVec<PredicateId, Option<Vec
     (!order.is_contradictory()).then_some(order)
 }
 
-fn positions(schema: &Resolved, predicate: PredicateId) -> Vec<usize> {
-    let columns = &schema.predicates[predicate].columns;
-    (0..columns.len()).filter(|&at| columns[at].is_position).collect()
-}
-
 fn pairs(positions: &[usize]) -> impl Iterator<Item = (usize, usize)> {
     let all = positions.iter().flat_map(|&first| positions.iter().map(move |&second| (first, second)));
     all.filter(|(first, second)| first != second)
@@ -123,8 +118,8 @@ fn gaps(schema: &Resolved) -> IdVec<PredicateId, Option<Vec<Gap>>> {
     while std::mem::take(&mut has_changed) {
         for step in schema.steps.values() {
             let Some((head, order)) = step.conclusion().zip(order_in(schema, step, &gaps)) else { continue };
-            let unseen =
-                || pairs(&positions(schema, head.predicate)).map(|(first, second)| (first, second, 1)).collect();
+            let positions = schema.predicates[head.predicate].position_columns();
+            let unseen = || pairs(&positions).map(|(first, second)| (first, second, 1)).collect();
             let loosened = |(earlier, later, least): Gap| {
                 let here = gap(&order, &head.args[earlier], &head.args[later]).filter(|&here| here >= -1)?;
                 Some((earlier, later, least.min(here)))
@@ -213,7 +208,7 @@ impl Search<'_> {
 
     fn complete(&mut self, open: &[PredicateId], candidates: Candidates) -> bool {
         let Some((&predicate, rest)) = open.split_first() else { return true };
-        for measure in candidates(&positions(self.schema, predicate)) {
+        for measure in candidates(&self.schema.predicates[predicate].position_columns()) {
             self.tried += 1;
             self.measures[predicate] = Some(measure);
             if self.tried <= MOST_MEASURES_TRIED && self.is_consistent() && self.complete(rest, candidates) {

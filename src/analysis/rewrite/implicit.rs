@@ -14,7 +14,7 @@ use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use crate::analysis::facts::{Facts, Rows};
-use crate::analysis::logic::{Atom, Domain, Implicit, NodeRole, Program, RelationId, Role, Rule, Unfolded};
+use crate::analysis::logic::{Atom, Domain, EdgeShape, Implicit, NodeRole, Program, RelationId, Role, Rule, Unfolded};
 use crate::analysis::schedule::gaps;
 use crate::analysis::terms::StepId;
 use crate::groups::group;
@@ -194,12 +194,7 @@ fn shorten_bare_edges(program: &mut Program, steps: &[StepId], item: RelationId,
     let edges: Vec<usize> = (0..program.rules.len())
         .filter(|&at| steps.contains(&program.rules[at].step) && program.of(&program.rules[at].head).edge().is_some())
         .collect();
-    let is_bare = |&at: &usize| {
-        program
-            .of(&program.rules[at].head)
-            .edge()
-            .is_some_and(|shape| shape.tails.is_empty() && shape.rule_children.is_none())
-    };
+    let is_bare = |&at: &usize| program.of(&program.rules[at].head).edge().is_some_and(EdgeShape::is_bare);
     // A proof, unlike a forest, tells the steps apart.
     let is_forest = program.node_kinds.values().all(|kind| kind.role != NodeRole::Everything);
     let Some(&first) = edges.first().filter(|_| is_forest && edges.iter().all(is_bare)) else { return };

@@ -41,9 +41,9 @@ fn pick(args: &[Var], columns: &[usize]) -> Vec<Var> {
 }
 
 impl Source {
-    /// `consequent` has a variable for each column of the relation.
-    fn of(program: &Program, rule: &Rule, (id, columns): (RelationId, &[usize]), consequent: &[Var]) -> Option<Self> {
-        let wanted = pick(consequent, columns);
+    /// The head of the rule starts with a variable for each column of the relation.
+    fn of(program: &Program, rule: &Rule, id: RelationId, columns: &[usize]) -> Option<Self> {
+        let wanted = pick(&rule.head.args, columns);
         let choices = |is_it: &dyn Fn(&Atom) -> bool| {
             let atoms = (0..rule.body.len()).filter(|&at| is_it(&rule.body[at]));
             [None].into_iter().chain(atoms.map(Some)).collect::<Vec<_>>()
@@ -151,7 +151,7 @@ fn try_relation(program: &mut Program, id: RelationId) -> Option<()> {
     {
         return None;
     }
-    let source = |rule: &Rule| Source::of(program, rule, (id, &columns), &rule.head.args);
+    let source = |rule: &Rule| Source::of(program, rule, id, &columns);
     let sources: Vec<Source> = program.rules_for(id).map(source).collect::<Option<_>>()?;
     if !sources.iter().any(|source| source.item.is_some() && source.table.is_some()) {
         return None;
@@ -172,7 +172,7 @@ fn try_relation(program: &mut Program, id: RelationId) -> Option<()> {
     for mut rule in std::mem::take(&mut program.rules) {
         let is_node = |edge: &EdgeShape| program.node_kinds[edge.source].role == NodeRole::Item(shape);
         let concludes = rule.head.relation == id || program.of(&rule.head).edge().is_some_and(is_node);
-        let source = concludes.then(|| Source::of(program, &rule, (id, &columns), &rule.head.args)).flatten();
+        let source = concludes.then(|| Source::of(program, &rule, id, &columns)).flatten();
         merging.rewrite(program, &mut rule, source);
         program.rules.push(rule);
     }

@@ -3,6 +3,7 @@
 mod costs;
 mod defer;
 mod fuse;
+mod helpers;
 mod implicit;
 mod merge;
 mod narrowing;

@@ -52,21 +52,6 @@ impl Group {
             || rule.constraints.iter().enumerate().any(is_tested)
     }
 
-    /// A rule of its own that concludes what the rest uses. Also returns those variables as `rule` calls them.
-    pub fn as_rule(&self, rule: &Rule) -> (Rule, Vec<Var>) {
-        let mut own = Rule {
-            vars: rule.vars.clone(),
-            body: self.atoms.iter().map(|&at| rule.body[at].clone()).collect(),
-            negated: self.negated.iter().map(|&at| rule.negated[at].clone()).collect(),
-            constraints: self.constraints.iter().map(|&at| rule.constraints[at].clone()).collect(),
-            ..Rule::new(rule.step, rule.head.relation)
-        };
-        let old = own.compact();
-        own.head.args = old.ids().filter(|&var| self.keeps(rule, old[var])).collect();
-        let outer = own.head.args.iter().map(|&var| old[var]).collect();
-        (own, outer)
-    }
-
     fn add(&mut self, other: &Self) {
         self.atoms.extend(&other.atoms);
         self.negated.extend(&other.negated);

@@ -6,7 +6,9 @@
 //! parts(t, i, j, X, Y), item(Y, j, k) |- item(X, i, k)
 //! ```
 
-use crate::analysis::logic::{Atom, Constraint, Program, Role, Rule, Var};
+use super::helpers::Helpers;
+use super::narrowing::Group;
+use crate::analysis::logic::{Atom, Constraint, Program, Rule, Var};
 
 /// A row of a relation is passed to the runtime as a whole in some layouts.
 const MOST_COLUMNS: usize = 32;
@@ -33,7 +35,7 @@ fn matches(program: &Program, rule: &Rule, atom: &Atom) -> Vec<usize> {
 }
 
 pub(super) fn index_by_parts(program: &mut Program) {
-    let mut helpers: Vec<Rule> = Vec::new();
+    let mut helpers = Helpers::named("parts");
     for number in 0..program.rules.len() {
         let mut rule = program.rules[number].clone();
         let is_joined = rule.body.iter().filter(|atom| program.of(atom).is_derived()).count() > 1;
@@ -42,22 +44,9 @@ pub(super) fn index_by_parts(program: &mut Program) {
             if calls.is_empty() || !program.of(&rule.body[at]).is_derived() {
                 continue;
             }
-            let (mut helper, args) = rule.fragment(&[at], &calls, |var| rule.uses_outside(var, &[at], &calls));
-            let relation = match helpers.iter().find(|known| known.concludes_as(&helper)) {
-                Some(known) => known.head.relation,
-                None => {
-                    let relation = program.add_relation("parts", Role::Helper, helper.head_domains());
-                    helper.head.relation = relation;
-                    helpers.push(helper);
-                    relation
-                }
-            };
-            rule.body[at] = Atom { relation, args };
-            let kept = rule.constraints.iter().enumerate().filter(|(at, _)| !calls.contains(at));
-            rule.constraints = kept.map(|(_, constraint)| constraint.clone()).collect();
-            rule.compact();
+            helpers.extract(program, &mut rule, &Group { constraints: calls, ..Group::of(vec![at]) });
         }
         program.rules[number] = rule;
     }
-    program.rules.extend(helpers);
+    program.rules.extend(helpers.rules);
 }

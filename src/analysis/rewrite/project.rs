@@ -9,10 +9,11 @@
 
 use std::collections::BTreeSet;
 
+use super::helpers::Helpers;
 use super::narrowing::Group;
 use super::spans::Spans;
 use crate::analysis::facts::Facts;
-use crate::analysis::logic::{Atom, Constraint, Program, Role, Rule, Var};
+use crate::analysis::logic::{Atom, Constraint, EdgeShape, Program, Role, Rule, Var};
 use crate::analysis::schedule::{Schedule, schedule};
 
 /// A waiting item is paired with its rules in advance only when it has no more than this many on average.
@@ -24,7 +25,6 @@ const LEAST_LISTED: usize = 32;
 struct Projector<'a> {
     program: &'a mut Program,
     schedule: Schedule,
-    helpers: Vec<Rule>,
 }
 
 /// An edge without tails says only that its step has applied. Where finding that out takes a join, the step notes its
@@ -32,8 +32,7 @@ struct Projector<'a> {
 fn note_bare_edges(program: &mut Program) {
     for at in 0..program.rules.len() {
         let edge = &program.rules[at];
-        let is_bare =
-            program.of(&edge.head).edge().is_some_and(|shape| shape.tails.is_empty() && shape.rule_children.is_none());
+        let is_bare = program.of(&edge.head).edge().is_some_and(EdgeShape::is_bare);
         let joined = edge.body.iter().filter(|atom| program.of(atom).position_count() > 1).count();
         let is_forward =
             |rule: &Rule| rule.step == edge.step && program.of(&rule.head).is_derived() && rule.concludes_as(edge);
@@ -60,14 +59,15 @@ pub(super) fn project(program: &mut Program) {
     note_bare_edges(program);
     let schedule = schedule(program, true);
     let mut waiting = std::mem::take(&mut program.rules);
-    let mut projector = Projector { program, schedule, helpers: Vec::new() };
+    let projector = Projector { program, schedule };
+    let mut helpers = Helpers::named("helper");
     for rule in &mut waiting {
         while let Some(group) = projector.next_group(rule) {
-            projector.extract(rule, &group);
+            helpers.extract(projector.program, rule, &group);
         }
     }
-    let helpers = std::mem::take(&mut projector.helpers);
-    projector.program.rules = waiting.into_iter().chain(helpers).collect();
+
+    projector.program.rules = waiting.into_iter().chain(helpers.rules).collect();
     for relation in projector.program.relations.ids() {
         projector.program.relations[relation].is_distinct =
             match projector.program.rules_for(relation).collect::<Vec<_>>()[..] {
@@ -340,26 +340,4 @@ impl Projector<'_> {
         }
         Some(group)
     }
-
-    fn extract(&mut self, rule: &mut Rule, group: &Group) {
-        let (mut helper, args) = group.as_rule(rule);
-        let relation = match self.helpers.iter().find(|known| known.concludes_as(&helper)) {
-            Some(known) => known.head.relation,
-            None => {
-                let relation = self.program.add_relation("helper", Role::Helper, helper.head_domains());
-                helper.head.relation = relation;
-                self.helpers.push(helper);
-                relation
-            }
-        };
-        rule.body[group.atoms[0]] = Atom { relation, args };
-        rule.body = without(std::mem::take(&mut rule.body), &group.atoms[1..]);
-        rule.negated = without(std::mem::take(&mut rule.negated), &group.negated);
-        rule.constraints = without(std::mem::take(&mut rule.constraints), &group.constraints);
-        rule.compact();
-    }
-}
-
-fn without<T>(all: Vec<T>, removed: &[usize]) -> Vec<T> {
-    all.into_iter().enumerate().filter(|(at, _)| !removed.contains(at)).map(|(_, kept)| kept).collect()
 }

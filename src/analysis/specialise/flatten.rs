@@ -385,10 +385,9 @@ impl<'a, 's> Flattener<'a, 's> {
             is_matched[rule] = true
         })
         .ok_or_else(|| {
-            let place = self.step.consequent.as_ref().map_or_else(|| &self.step.premises[0].place, |(_, place)| place);
             let message =
                 format!("a pattern of `{}` matches the grammar in more than {MAX_MATCHES} ways", self.step.name);
-            place.error(message).with_hint("use fewer sequences in one rule")
+            self.step.place().error(message).with_hint("use fewer sequences in one rule")
         })?;
         Ok(Atom { relation: program.table("rules", facts), args })
     }

@@ -23,11 +23,7 @@ struct Move<'a> {
 }
 
 fn pieces(term: &Term, top: Top) -> Option<Vec<Piece>> {
-    let mut pieces = match term {
-        Term::Variable(id) => vec![Piece::Variable(*id)],
-        Term::Sequence(pieces) => pieces.clone(),
-        _ => return None,
-    };
+    let mut pieces = term.pieces()?;
     if top == Top::Last {
         pieces.reverse();
     }

@@ -138,12 +138,10 @@ pub(crate) fn specialise(
     let written_steps = specialiser.flatten_steps()?;
 
     let word_copy = specialiser.copies_words.then(|| specialiser.word_copy());
-    let asks_for_rules = schema.roles.builds_trees || schema.roles.idle_rules.is_some();
+    let asks_for_rules = schema.roles.asks_for_rules();
     // Such a schema can find its way through the facts or the words alone.
-    let has_facts =
-        schema.predicates.values().any(|predicate| matches!(predicate.supply, Some((Supplier::Grammar, _))))
-            || (!inputs.is_empty() || !asks_for_rules)
-                && !specialiser.is_matched.values().any(|&is_matched| is_matched);
+    let has_facts = schema.has_grammar_facts()
+        || (!inputs.is_empty() || !asks_for_rules) && !specialiser.is_matched.values().any(|&is_matched| is_matched);
     let mut warnings: Vec<Diagnostic> =
         mismatch.into_iter().chain(specialiser.unusable_rules().filter(|_| !has_facts)).collect();
     let Specialiser { mut universe, mut program, relations, .. } = specialiser;
@@ -243,7 +241,8 @@ impl Specialiser<'_> {
         let schema = self.schema;
         let mut may_hold: IdVec<PredicateId, bool> =
             schema.predicates.iter().map(|(id, predicate)| id == HYPOTHESIS || predicate.is_built_in()).collect();
-        let (mut waiting, mut flattened): (Vec<StepId>, Vec<FlatStep>) = (schema.steps.ids().collect(), Vec::new());
+        let mut waiting: Vec<StepId> = schema.steps.ids().collect();
+        let mut flattened: Vec<FlatStep> = Vec::new();
         while !waiting.is_empty() {
             let can_fire = |&id: &StepId| {
                 schema.steps[id].premises.iter().filter_map(Premise::positive_atom).all(|atom| may_hold[atom.predicate])

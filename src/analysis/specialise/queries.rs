@@ -183,7 +183,7 @@ impl<'a> Queries<'a> {
                 || rule.uses_outside(var, &atoms, &[])
                 || step.rule.constant(var).is_some() && rule.is_position(var)
         };
-        rule.fragment(&atoms, &[], is_kept)
+        rule.fragment(&atoms, is_kept)
     }
 
     /// Whether every step for the same consequent groups such antecedents alike. If not, one edge could come out of two
@@ -257,7 +257,8 @@ impl<'a> Queries<'a> {
         let columns = group.head_domains()[..key.len()].to_vec();
         let kind = self.program.node_kinds.push(NodeKind { role: NodeRole::Finished, columns });
         self.finished.push((group.clone(), kind));
-        let (own_key, rule) = (group.head.args[..key.len()].to_vec(), group.head.args[key.len()]);
+        let own_key = group.head.args[..key.len()].to_vec();
+        let rule = group.head.args[key.len()];
         let tail = self.node(&group.body[0]);
         self.add(group, (kind, own_key), Some((rule, 0..1)), vec![tail]);
         (kind, key)

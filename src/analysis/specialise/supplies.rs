@@ -24,11 +24,11 @@ pub(crate) fn vocabulary(schema: &Resolved) -> Vocabulary<'_> {
         .map(|routine| routine.name.as_str());
     let declared =
         schema.predicates.values().filter(|predicate| predicate.supply.is_some()).map(|predicate| predicate.name());
-    let has_rules = schema.roles.builds_trees || schema.roles.idle_rules.is_some();
+
     Vocabulary {
         schema: &schema.name,
         names: called.chain(declared).chain(schema.has_ranges.then_some(YIELD)).collect(),
-        has_rules,
+        has_rules: schema.roles.asks_for_rules(),
     }
 }
 
@@ -53,7 +53,11 @@ pub(super) fn check(schema: &Resolved, grammar: &Grammar) -> Result<Option<Diagn
 
 fn meaningless(routine: &Routine) -> Diagnostic {
     let fault = Diagnostic::error(format!("`{}` has no meaning for this kind of grammar", routine.name));
-    routine.first_use.iter().fold(fault.with_hint(OTHER_SCHEMA), Diagnostic::at)
+    let fault = fault.with_hint(OTHER_SCHEMA);
+    match &routine.first_use {
+        Some(place) => fault.at(place),
+        None => fault,
+    }
 }
 
 pub(super) fn provided(

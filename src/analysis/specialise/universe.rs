@@ -41,17 +41,13 @@ pub(crate) struct Universe {
 /// The results of functions are remembered from sentence to sentence, so those that take constants know no others.
 fn first_label(schema: &Resolved) -> Option<i32> {
     let has_constants = |columns: &[Column]| columns.iter().any(|column| column.kind == Kind::Constant);
-    let mut inputs = schema.predicates.values().filter(|it| matches!(it.supply, Some((Supplier::Sentence, _))));
+    let mut inputs = schema.predicates.values().filter(|it| it.is_supplied_by(Supplier::Sentence));
     if !inputs.any(|input| has_constants(&input.columns)) || schema.routines.values().any(|it| has_constants(&it.args))
     {
         return None;
     }
-    let written = schema.steps.values().flat_map(|step| {
-        let premises = step.premises.iter().flat_map(|premise| premise.condition.terms());
-        premises.chain(step.conclusion().into_iter().flat_map(|head| &head.args))
-    });
-    let names_constants =
-        written.flat_map(Term::subterms).any(|it| matches!(it, Term::Constant(_) | Term::Call { .. }));
+    let mut written = schema.steps.values().flat_map(Step::subterms);
+    let names_constants = written.any(|it| matches!(it, Term::Constant(_) | Term::Call { .. }));
     Some(if names_constants { schema.constants.len() as i32 } else { 0 })
 }
 
@@ -63,8 +59,7 @@ fn tells_words_apart(schema: &Resolved) -> bool {
         let mut words = step.variables.iter().filter(|(_, variable)| variable.sort == Sort::Terminal);
         words.any(|(id, _)| all.iter().filter(|&&other| other == id).count() > 1)
     };
-    let has_rules = schema.roles.builds_trees || schema.roles.idle_rules.is_some();
-    !has_rules && schema.routines.len() == 0 && schema.steps.values().any(repeats_a_word)
+    !schema.roles.asks_for_rules() && schema.routines.len() == 0 && schema.steps.values().any(repeats_a_word)
 }
 
 impl Universe {
