@@ -52,6 +52,11 @@ pub(crate) fn quote(word: &str) -> String {
     if word.contains('\'') { format!("\"{word}\"") } else { format!("'{word}'") }
 }
 
+pub(crate) fn with_small_initial(word: &str) -> String {
+    let mut letters = word.chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}
+
 /// Also skips a backslash that joins the next line to this one.
 pub(crate) fn skip_blanks(mut text: &str) -> &str {
     loop {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::cfg::{Cfg, HELPER_MARK, Production, RuleId, Symbol};
+use super::place::{place, span};
 use crate::diagnostic::{Diagnostic, Error, Place, Source, Topic, brief_list, counted};
 use crate::id::{Id, IdVec};
 
@@ -57,12 +58,7 @@ impl<'a> Builder<'a> {
 
     /// Where `part`, a slice of the source's text, stands in it.
     pub fn place(&self, part: &str) -> Place {
-        Place::new(self.source, self.span(part))
-    }
-
-    fn span(&self, part: &str) -> Range<usize> {
-        let start = part.as_ptr().addr() - self.source.text.as_ptr().addr();
-        start..start + part.len()
+        place(self.source, part)
     }
 
     fn number(&mut self, name: Name<'a>) -> Symbol {
@@ -110,7 +106,7 @@ impl<'a> Builder<'a> {
         }
         let narrow = |range: Range<usize>| range.start as u32..range.end as u32;
         let rhs = narrow(start..self.right_sides.len());
-        let span = narrow(self.span(written));
+        let span = narrow(span(&self.source.text, written));
         self.rules.push(Production { lhs, rhs, log_weight, span });
     }
 

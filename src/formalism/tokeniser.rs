@@ -6,6 +6,7 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use super::grammar::Grammar;
 use crate::input::Sentence;
+use crate::text::with_small_initial;
 
 const CLITICS: [&str; 7] = ["n't", "'s", "'re", "'ve", "'ll", "'d", "'m"];
 /// Bounds the work for each place in a text.
@@ -85,11 +86,6 @@ fn best_path(edges: &[Edge], last: usize) -> Vec<&Edge> {
 
 fn is_wordy(text: &str) -> bool {
     text.starts_with(char::is_alphanumeric)
-}
-
-fn with_small_initial(word: &str) -> String {
-    let mut letters = word.chars();
-    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 
 /// The part of the text that stays one word if the grammar does not know better.

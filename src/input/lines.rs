@@ -91,7 +91,10 @@ impl<R: Read> Lines<R> {
         match outcome {
             Err(cause) if cause.kind() == ErrorKind::Interrupted => return Ok(()),
             Err(cause) => return Err(self.fault(cause)),
-            Ok(read) => (self.is_at_end, self.bytes_fetched) = (read == 0, self.bytes_fetched + read as u64),
+            Ok(read) => {
+                self.is_at_end = read == 0;
+                self.bytes_fetched += read as u64;
+            }
         }
         if self.decoder.is_none() && self.buffer.len() >= 2 {
             self.decoder = Some(wide_encoding(&self.buffer).map(|encoding| encoding.new_decoder_with_bom_removal()));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::atoms::{AtomId, Atoms, Brackets, Ground};
 use super::cell::{Cell, Content};
 use super::lambda::Term;
-use super::{Heap, Overgrown};
+use super::{Heap, Overgrown, place_in};
 
 const MAX_MEMBERS: usize = 10_000;
 const MAX_NESTING: usize = 100;
@@ -216,12 +216,4 @@ impl Heap {
         self.replace(node, result);
         Ok(true)
     }
-}
-
-/// The place of the value in the list, at whose end it is added if it is new.
-fn place_in(list: &mut Vec<Cell>, value: Cell) -> usize {
-    list.iter().position(|&known| known == value).unwrap_or_else(|| {
-        list.push(value);
-        list.len() - 1
-    })
 }

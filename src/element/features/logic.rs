@@ -1,6 +1,7 @@
 //! Reads the terms between `<` and `>`, with the precedences of NLTK's logic.
 
 use super::lambda::{Hint, LAMBDA, MAX_DEPTH, Term};
+use super::place_in;
 use crate::text::skip_blanks;
 
 /// The text at fault, and what was expected there.
@@ -71,13 +72,6 @@ pub(crate) fn read<'a>(text: &'a str, holes: &mut Vec<&'a str>, has_markers: boo
     let mut reader = Reader { rest: text, bound: Vec::new(), holes, has_markers, nodes: 0 };
     let term = reader.term(WHOLE)?;
     if reader.peek().is_empty() { Ok(term) } else { Err((reader.peek(), "the end of the term")) }
-}
-
-pub(crate) fn hole_number<'a>(holes: &mut Vec<&'a str>, name: &'a str) -> usize {
-    holes.iter().position(|hole| *hole == name).unwrap_or_else(|| {
-        holes.push(name);
-        holes.len() - 1
-    })
 }
 
 impl<'a> Reader<'a, '_> {
@@ -171,13 +165,13 @@ impl<'a> Reader<'a, '_> {
                     .and_then(|term| if self.take(")") { Ok(term) } else { Err((self.peek(), "`)`")) });
             }
             _ if !Self::is_name(token) => return Err((token, "a term")),
-            _ if token.starts_with('?') => Term::Hole(hole_number(self.holes, token)),
+            _ if token.starts_with('?') => Term::Hole(place_in(self.holes, token)),
             _ => match self.bound.iter().rev().position(|bound| *bound == token) {
                 Some(distance) => Term::Bound(distance),
                 // NLTK has no function with a small letter for its name, so there that is a constant.
                 None if token.starts_with(char::is_lowercase) && self.peek() == "(" => Term::Name(token.into()),
                 None if self.has_markers && (token.starts_with('@') || is_variable(token)) => {
-                    Term::Marker(hole_number(self.holes, token), token.into())
+                    Term::Marker(place_in(self.holes, token), token.into())
                 }
                 None => Term::Name(token.into()),
             },

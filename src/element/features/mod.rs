@@ -26,3 +26,11 @@ pub(crate) use quick::{Fingerprint, QuickCheck};
 /// A structure or a computed value has outgrown a limit, which the text names.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Overgrown(pub &'static str);
+
+/// The place of the value in the list, at whose end it is added if it is new.
+pub(crate) fn place_in<T: PartialEq>(list: &mut Vec<T>, value: T) -> usize {
+    list.iter().position(|known| *known == value).unwrap_or_else(|| {
+        list.push(value);
+        list.len() - 1
+    })
+}

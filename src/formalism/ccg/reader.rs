@@ -16,6 +16,7 @@ use crate::diagnostic::{Diagnostic, Error, Place, Source, brief_list, counted};
 use crate::element::features::lambda::Term;
 use crate::element::features::logic;
 use crate::element::terms::TermId;
+use crate::formalism::place::place;
 
 /// Each fault costs a search for a similar name.
 const MOST_FAULTS: usize = 50;
@@ -77,7 +78,7 @@ fn split_definition(line: &str) -> Option<(&str, bool, &str)> {
 pub(super) fn read(source: &Arc<Source>) -> Result<(Lexicon, Vec<Diagnostic>), Error> {
     let mut reader = Reader { source, lexicon: Lexicon::empty(), seen: HashSet::new(), repeated: Vec::new() };
     let mut faults = Vec::new();
-    for line in source.text.split(['\n', '\r']) {
+    for line in source.text.lines() {
         let line = line.split('#').next().unwrap_or_default().trim();
         if !line.is_empty() && faults.len() < MOST_FAULTS {
             faults.extend(reader.line(line).err());
@@ -93,10 +94,8 @@ pub(super) fn read(source: &Arc<Source>) -> Result<(Lexicon, Vec<Diagnostic>), E
 }
 
 impl<'a> Reader<'a> {
-    /// Where `part`, a slice of the source's text, stands in it.
     fn place(&self, part: &str) -> Place {
-        let start = part.as_ptr().addr() - self.source.text.as_ptr().addr();
-        Place::new(self.source, start..start + part.len())
+        place(self.source, part)
     }
 
     fn line(&mut self, line: &'a str) -> Result<(), Diagnostic> {
@@ -119,7 +118,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let meaning = if meaning.is_empty() { None } else { Some(self.meaning(meaning)?) };
-        let word: Arc<str> = crate::text::normalise(name).into();
+        let word: Arc<str> = name.into();
         if !self.seen.insert((Arc::clone(&word), written.category)) {
             self.repeated.push(line);
             return Ok(());

@@ -133,10 +133,6 @@ impl Session for CategorialSession {
         Some(&mut self.categories.terms)
     }
 
-    fn show(&self, _: FeaturesId) -> String {
-        "[]".into()
-    }
-
     fn bytes(&self) -> usize {
         self.categories.terms.bytes() + self.tag_bytes + self.sources.allocation_size()
     }

@@ -67,7 +67,8 @@ fn ends(arrow: &Arrow, centres: &[usize]) -> (usize, usize) {
 }
 
 pub(super) fn svg(arcs: &Arcs) -> Figure {
-    let (words, (arrows, levels)) = (words(arcs), arrows(arcs));
+    let words = words(arcs);
+    let (arrows, levels) = arrows(arcs);
     let (centres, width) = centres(&words, &arrows);
     let floor = levels * LEVEL_HEIGHT + FONT_SIZE;
     let mut elements = String::from("<g text-anchor=\"middle\">\n");
@@ -92,7 +93,8 @@ pub(super) fn svg(arcs: &Arcs) -> Figure {
 }
 
 pub(super) fn latex(arcs: &Arcs) -> String {
-    let (words, (arrows, _)) = (words(arcs), arrows(arcs));
+    let words = words(arcs);
+    let (arrows, _) = arrows(arcs);
     let (centres, _) = centres(&words, &arrows);
     let mut text = format!("\\begin{{tikzpicture}}[x={CENTIMETRES_PER_PIXEL}cm,y={CENTIMETRES_PER_PIXEL}cm]\n");
     for (number, (word, x)) in words.iter().zip(&centres).enumerate() {
@@ -119,7 +121,8 @@ pub(super) fn text(arcs: &Arcs) -> Option<String> {
     const LEFT: u8 = 4;
     const RIGHT: u8 = 8;
     let strokes: Vec<char> = " │││─┘┐┤─└┌├─┴┬┼".chars().collect();
-    let (words, (arrows, levels)) = (words(arcs), arrows(arcs));
+    let words = words(arcs);
+    let (arrows, levels) = arrows(arcs);
     if words.len() * 2 * levels > MOST_TEXT_CELLS {
         return None;
     }

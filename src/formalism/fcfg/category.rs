@@ -3,9 +3,9 @@
 use hashbrown::HashMap;
 
 use super::string::split_string;
-use crate::element::features::logic::{self, Expected, hole_number};
-use crate::element::features::{AtomId, Brackets, Cell, Content, Formula, Label, Pool};
-use crate::formalism::nltk::{Reading, skip_blanks, split_quoted};
+use crate::element::features::logic::{self, Expected};
+use crate::element::features::{AtomId, Brackets, Cell, Content, Formula, Label, Pool, place_in};
+use crate::formalism::nltk::{QUOTES, Reading, skip_blanks, split_quoted};
 use crate::id::Id;
 
 const MAX_NESTING: usize = 100;
@@ -57,7 +57,9 @@ impl<'a, 'p> Reader<'a, 'p> {
     }
 
     fn take(&mut self, sign: &str) -> bool {
-        skip_blanks(self.rest).strip_prefix(sign).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = skip_blanks(self.rest).strip_prefix(sign) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn take_while(&mut self, start: usize, belongs: impl Fn(char) -> bool) -> &'a str {
@@ -79,10 +81,11 @@ impl<'a, 'p> Reader<'a, 'p> {
 
     fn tag(&mut self) -> Option<&'a str> {
         let (digits, rest) = skip_blanks(self.rest).strip_prefix('(')?.split_once(')')?;
-        (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| {
-            self.rest = skip_blanks(rest);
-            digits
-        })
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        self.rest = skip_blanks(rest);
+        Some(digits)
     }
 
     fn variable(&mut self, name: &'a str) -> Cell {
@@ -266,7 +269,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         match self.rest.chars().next() {
             Some('?') => match self.take_while(1, is_word_character) {
                 "?" => self.fault("the name of a variable"),
-                name => Ok(Formula::Argument(hole_number(holes, name))),
+                name => Ok(Formula::Argument(place_in(holes, name))),
             },
             Some('<') => {
                 let end = self.rest.match_indices('>').map(|(at, _)| at).find(|&at| !self.rest[..at].ends_with('-'));
@@ -321,7 +324,7 @@ impl<'a, 'p> Reader<'a, 'p> {
     }
 
     pub fn quoted(&mut self, reading: Reading) -> Read<'a, Option<std::borrow::Cow<'a, str>>> {
-        let Some(quote) = self.rest.chars().next().filter(|c| "'\"‘’“”„".contains(*c)) else {
+        let Some(quote) = self.rest.chars().next().filter(|c| QUOTES.contains(c)) else {
             return Ok(None);
         };
         let (word, rest) = split_quoted(&self.rest[quote.len_utf8()..], quote, reading)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Error, Place, Source, counted};
+use crate::formalism::place::place;
 use crate::formalism::yields::YieldFunction;
 use crate::limits::MAX_ELEMENTS;
 
@@ -21,12 +22,6 @@ pub(super) struct WrittenRule<'a> {
     pub rhs: RightSide<'a>,
     pub odds: f64,
     pub line: Place,
-}
-
-/// Where `part`, a slice of the source's text, stands in it.
-fn place(source: &Arc<Source>, part: &str) -> Place {
-    let start = part.as_ptr().addr() - source.text.as_ptr().addr();
-    Place::new(source, start..start + part.len())
 }
 
 /// As Python's `float.hex` writes it, without the `0x`: `1.8p-1`.

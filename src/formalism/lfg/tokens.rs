@@ -8,6 +8,7 @@ use super::super::grammar::Grammar;
 use super::names::ANY_WORD;
 use super::program::Program;
 use crate::input::Sentence;
+use crate::text::with_small_initial;
 
 impl Grammar {
     /// The sentence as a parser will read it. Only an LFG changes it: as XLE does, it splits off punctuation and tries
@@ -21,11 +22,6 @@ impl Grammar {
 /// Hyphens and slashes belong to their words.
 fn is_punctuation(letter: char) -> bool {
     !letter.is_alphanumeric() && !is_combining_mark(letter) && !"-_/\u{200c}\u{200d}".contains(letter)
-}
-
-fn with_small_initial(word: &str) -> String {
-    let mut letters = word.chars();
-    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 
 /// Nothing if the sentence stays as it is.

@@ -25,7 +25,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn take(&mut self, sign: &str) -> bool {
-        self.rest.strip_prefix(sign).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(sign) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn name(&mut self) -> &'a str {
@@ -209,11 +211,10 @@ pub(super) fn read(source: &Arc<Source>) -> Result<(Trees, Vec<TreeId>), Error> 
         ));
     }
     let first = initial().next().map(|tree| trees.root_label(tree));
-    builder.faults.extend(first.is_none().then(|| {
-        Place::new(source, 0..0)
-            .error("the grammar has no initial tree")
-            .with_hint("add a tree without a foot, such as `stop: (S 'a')`")
-    }));
+    if first.is_none() {
+        let fault = Place::new(source, 0..0).error("the grammar has no initial tree");
+        builder.faults.push(fault.with_hint("add a tree without a foot, such as `stop: (S 'a')`"));
+    }
     let labels = if builder.starts.is_empty() { first.into_iter().collect() } else { builder.starts.clone() };
     let starts = initial().filter(|&tree| labels.contains(&trees.root_label(tree))).collect();
     Error::check(builder.faults).map(|()| (trees, starts))

@@ -116,7 +116,8 @@ fn mark(tree: TreeId) -> (Label, Cell) {
 
 /// The nodes that can be reached from the values without passing one at which `stops` says so.
 fn reach(graph: Graph, from: impl Iterator<Item = Cell>, stops: impl Fn(usize) -> bool) -> HashSet<usize> {
-    let (mut waiting, mut reached): (Vec<Cell>, _) = (from.collect(), HashSet::new());
+    let mut waiting: Vec<Cell> = from.collect();
+    let mut reached = HashSet::new();
     while let Some(value) = waiting.pop() {
         if value.pointer().is_some_and(|node| reached.insert(node) && !stops(node)) {
             waiting.extend(graph.arcs(value).map(|(_, value)| value));
@@ -257,7 +258,8 @@ impl Unifier {
     ) -> Outcome {
         let (Part::Subtree(node) | Part::Through(node)) = part;
         let tree = self.grammar.trees.nodes[node].tree;
-        let (Some(layout), top) = (self.layout(tree), self.grammar.trees.all[tree].top) else { return Ok(None) };
+        let Some(layout) = self.layout(tree) else { return Ok(None) };
+        let top = self.grammar.trees.all[tree].top;
         let variables = self.variables(part, &layout);
         self.pool.map_pairs(features, other, |pool, features, other| {
             let loaded = Loaded { tree, top, start: pool.load(layout.structure).pointer()? };
@@ -297,7 +299,8 @@ impl Unifier {
     /// What a whole tree offers to the node that it is attached to. That says nothing of which tree it is.
     pub fn finish(&mut self, node: Symbol, features: FeaturesId) -> Outcome {
         let tree = self.grammar.trees.nodes[node].tree;
-        let (Some(layout), top) = (self.layout(tree), self.grammar.trees.all[tree].top) else { return Ok(None) };
+        let Some(layout) = self.layout(tree) else { return Ok(None) };
+        let top = self.grammar.trees.all[tree].top;
         self.pool.map(features, |pool, features| {
             let loaded = Loaded { tree, top, start: pool.load(layout.structure).pointer()? };
             loaded.assume(pool, features, &mut None)?;

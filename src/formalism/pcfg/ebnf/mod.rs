@@ -10,6 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::diagnostic::Source;
 use crate::formalism::builder::{Builder, Name};
 use crate::formalism::nltk::read_directive;
+use crate::formalism::place::span;
 pub(super) use automaton::{Expression, add_rules};
 use lexer::{Dialect, Fault, Kind, Token};
 
@@ -19,8 +20,7 @@ const EMPTY: [&str; 5] = ["ε", "ϵ", "<empty>", "<epsilon>", "epsilon"];
 
 /// The text from the start of one part of `whole` to the end of another.
 fn from_to<'a>(whole: &'a str, first: &str, last: &str) -> &'a str {
-    let offset = |part: &str| part.as_ptr().addr() - whole.as_ptr().addr();
-    &whole[offset(first)..offset(last) + last.len()]
+    &whole[span(whole, first).start..span(whole, last).end]
 }
 
 struct Reader<'a, 't> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::lisp::place;
 use super::templates::{TemplateId, Templates};
 use super::trees::readable;
 use crate::diagnostic::{Diagnostic, Source};
+use crate::formalism::place::place;
 use crate::formalism::tag::model::{TreeId, Trees};
 use crate::id::{IdVec, define_id};
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Place, Source};
+use crate::formalism::place::place;
 
 const MAX_NESTING: usize = 200;
 
@@ -12,12 +13,6 @@ pub(super) enum Form<'a> {
     /// Without its quotes, and with its escapes.
     Text(&'a str),
     Symbol(&'a str),
-}
-
-/// Where `part`, a slice of the source's text, stands in it.
-pub(super) fn place(source: &Arc<Source>, part: &str) -> Place {
-    let start = part.as_ptr().addr() - source.text.as_ptr().addr();
-    Place::new(source, start..start + part.len())
 }
 
 impl<'a> Form<'a> {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::lisp::place;
 use super::templates::{TemplateId, Templates};
 use crate::diagnostic::{Diagnostic, Source};
+use crate::formalism::place::place;
 use crate::id::{IdVec, define_id};
 
 define_id! {

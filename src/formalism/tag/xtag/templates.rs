@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::lisp::place;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::element::features::Atoms;
+use crate::formalism::place::place;
 use crate::formalism::tag::equations::Equation;
 use crate::id::{IdVec, define_id};
 

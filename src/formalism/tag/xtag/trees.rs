@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::lisp::{self, Form, place};
+use super::lisp::{self, Form};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::element::features::Atoms;
+use crate::formalism::place::place;
 use crate::formalism::tag::equations::Equation;
 use crate::formalism::tag::model::{Constraint, NodeKind, Trees, WrittenNode};
 
