@@ -62,7 +62,7 @@ pub(crate) fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         match text.strip_prefix('\\') {
-            Some(rest) if rest.split('\n').next().is_none_or(|line| line.trim().is_empty()) => text = rest,
+            Some(rest) if rest.chars().take_while(|&c| c != '\n').all(char::is_whitespace) => text = rest,
             _ => return text,
         }
     }

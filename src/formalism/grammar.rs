@@ -1,5 +1,6 @@
 //! A grammar that has been read: its symbols, its context-free rules if it has any, and what its formalism adds.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::builder::{Builder, Repeats};
@@ -8,7 +9,7 @@ use super::extension::{Analyses, Formalism, Lattices};
 use super::tokeniser::Tokenisation;
 use super::{categories, lint};
 use crate::diagnostic::{Diagnostic, Error, Topic};
-use crate::input::InputFormat;
+use crate::input::{InputFormat, Sentence};
 
 /// A loaded grammar. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -103,6 +104,13 @@ impl Grammar {
     /// Whether the edges of a lattice can be its words.
     pub(super) fn takes_lattices(&self) -> bool {
         self.formalism.as_ref().is_none_or(|formalism| formalism.lattices() == Lattices::AsHypotheses)
+    }
+
+    /// The sentence as a parser will read it. Only an LFG changes it: as XLE does, it splits off punctuation and tries
+    /// a small initial, unless its lexicon has the word as it stands.
+    pub fn tokenise<'s>(&self, sentence: &'s Sentence) -> Cow<'s, Sentence> {
+        let split = self.formalism.as_ref().and_then(|formalism| formalism.tokenise(sentence));
+        split.map_or(Cow::Borrowed(sentence), |split| Cow::Owned(split.with_id_of(sentence)))
     }
 
     /// How many different rules the grammar has.

@@ -15,6 +15,8 @@ pub(super) enum Reading {
     Nltk,
     /// A backslash escapes a quote, and a name may end in primes.
     Lenient,
+    /// A backslash escapes the closing quote or a backslash, and before anything else it is part of the word.
+    Ebnf,
 }
 
 /// The lines that are neither blank nor comments, each with the lines that a final backslash joins to it.
@@ -83,8 +85,10 @@ pub(super) fn split_quoted(text: &str, opening: char, reading: Reading) -> Optio
         if closing.contains(&c) && !(c == '’' && after.starts_with(char::is_alphabetic)) {
             return Some((if reading == Reading::Nltk { text[..at].into() } else { word.into() }, after));
         }
-        if reading == Reading::Lenient {
-            word.push(if c == '\\' { chars.next()?.1 } else { c });
+        if reading != Reading::Nltk {
+            let escapes =
+                c == '\\' && (reading == Reading::Lenient || after.starts_with(closing) || after.starts_with('\\'));
+            word.push(if escapes { chars.next()?.1 } else { c });
         }
     }
     None

@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::cfg::{Cfg, RuleId, Symbol};
+use super::cfg::{Cfg, HELPER_MARK, RuleId, Symbol};
 use super::gr::{self, Notation};
+use super::nltk::strip_arrow;
 use crate::diagnostic::{Diagnostic, Place, Source};
 
 const HEADER: &str = "# schemajit grammar ";
@@ -97,8 +98,15 @@ fn cannot_write(what: &str, name: &str, hint: &str) -> Diagnostic {
     Diagnostic::error(format!("this format cannot hold the {what} `{name}`")).with_hint(hint)
 }
 
-fn check_nonterminals(cfg: &Cfg) -> Result<(), Diagnostic> {
-    let is_unfit = |name: &str| name.contains(char::is_whitespace) || name.starts_with(['%', WORD_MARK]);
+/// Whether a line of a printed grammar that starts with this left side is a rule, though it looks like a comment.
+pub(super) fn is_name_with_hash(lhs: &str) -> bool {
+    lhs == "#" || lhs.starts_with("#^") || lhs.contains(['|', HELPER_MARK])
+}
+
+/// `is_misread` tells the names that only this notation cannot hold.
+fn check_nonterminals(cfg: &Cfg, is_misread: impl Fn(&str) -> bool) -> Result<(), Diagnostic> {
+    let is_unfit =
+        |name: &str| name.contains(char::is_whitespace) || name.starts_with(['%', WORD_MARK]) || is_misread(name);
     match cfg.nonterminals().map(|symbol| &cfg.names[symbol]).find(|name| is_unfit(name)) {
         Some(name) => Err(cannot_write("nonterminal", name, "rename it")),
         None => Ok(()),
@@ -115,7 +123,9 @@ fn start_line(cfg: &Cfg, default: Option<Symbol>) -> String {
 
 /// In NLTK's notation.
 pub(super) fn quoted_text(cfg: &Cfg) -> Result<String, Diagnostic> {
-    check_nonterminals(cfg)?;
+    check_nonterminals(cfg, |name| {
+        name.starts_with('|') || strip_arrow(name).is_some() || name.starts_with('#') && !is_name_with_hash(name)
+    })?;
     let mut text = header(cfg.origin()) + &start_line(cfg, cfg.rules.iter().next().map(|(_, rule)| rule.lhs));
     for (id, rule) in cfg.rules.iter() {
         let _ = write!(text, "{} ->", cfg.names[rule.lhs]);
@@ -138,7 +148,7 @@ pub(super) fn quoted_text(cfg: &Cfg) -> Result<String, Diagnostic> {
 /// file.
 pub(super) fn bare_text(cfg: &Cfg, notation: Notation) -> Result<String, Diagnostic> {
     const USE_QUOTES: &str = "write a `.pcfg` file";
-    check_nonterminals(cfg)?;
+    check_nonterminals(cfg, |name| gr::ARROWS.contains(&name))?;
     let defined: HashSet<&str> = cfg.rules.iter().map(|(_, rule)| &*cfg.names[rule.lhs]).collect();
     let mut order: Vec<RuleId> = cfg.rules.ids().collect();
     if notation == Notation::Johnson {
@@ -163,6 +173,8 @@ pub(super) fn bare_text(cfg: &Cfg, notation: Notation) -> Result<String, Diagnos
             rhs.push(written);
         }
         let rule = &cfg.rules[id];
+        // Without the header, `X -> X` may be taken for a tag and its word.
+        needs_header |= cfg.rhs(id) == [rule.lhs];
         let weight = weight_text(rule.log_weight);
         let lhs = &cfg.names[rule.lhs];
         let _ = if notation == Notation::Johnson {

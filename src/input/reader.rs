@@ -127,7 +127,6 @@ impl<R: Read> SentenceReader<R> {
         let mut bytes = 0;
         let mut has_content = false;
         while let Some((number, text)) = self.lines.next().transpose()? {
-            let is_blank = text.trim().is_empty();
             bytes += text.len() + size_of::<Line>();
             if bytes > MAX_SENTENCE_BYTES && !lines.is_empty() {
                 let message = format!("the sentence is over the limit of {} MiB", MAX_SENTENCE_BYTES >> 20);
@@ -136,6 +135,7 @@ impl<R: Read> SentenceReader<R> {
             // CoNLL-U is given back as it is, and its comments belong to the next sentence.
             let is_kept = self.format == InputFormat::Conllu;
             let text = if text.is_ascii() || is_kept { text } else { normalise(&text).into_owned() };
+            let is_blank = text.trim().is_empty();
             if !is_blank {
                 has_content |= !is_kept || !text.starts_with('#');
                 lines.push(Line { number, text });

@@ -179,11 +179,9 @@ impl Atoms {
                     && name.starts_with(|c: char| !c.is_numeric());
                 if is_plain && !["True", "False", "None"].contains(&&**name) {
                     name.to_string()
-                } else if name.contains(['\\', '\n', '\t']) || name.contains('"') && name.contains('\'') {
-                    format!(
-                        "'{}'",
-                        name.replace('\\', "\\\\").replace('\n', "\\n").replace('\t', "\\t").replace('\'', "\\'")
-                    )
+                } else if name.contains(['\\', '\n', '\t', '\0']) || name.contains('"') && name.contains('\'') {
+                    let escaped = name.replace('\\', "\\\\").replace('\n', "\\n").replace('\t', "\\t");
+                    format!("'{}'", escaped.replace('\0', "\\x00").replace('\'', "\\'"))
                 } else {
                     crate::text::quote(name)
                 }

@@ -128,7 +128,7 @@ impl Printer<'_> {
         let mut names = vec![String::new(); args.len()];
         formula.visit_arguments(&mut |&mut at, marker| match (marker, self.graph.content(args[at])) {
             (Some(name), _) => *name = self.marker(args[at], name),
-            // The text is cut where a structure belongs. No name holds a NUL.
+            // The text is cut where a structure belongs. No name is shown with a NUL.
             (_, Content::Structure(_) | Content::Choice(_)) => names[at] = format!("\0{at}\0"),
             _ => names[at] = self.argument(args[at]),
         });

@@ -1,23 +1,11 @@
 //! Splits words as XLE does without being asked: punctuation stands alone, and a sentence may begin with a capital.
 
-use std::borrow::Cow;
-
 use unicode_normalization::char::is_combining_mark;
 
-use super::super::grammar::Grammar;
 use super::names::ANY_WORD;
 use super::program::Program;
 use crate::input::Sentence;
 use crate::text::with_small_initial;
-
-impl Grammar {
-    /// The sentence as a parser will read it. Only an LFG changes it: as XLE does, it splits off punctuation and tries
-    /// a small initial, unless its lexicon has the word as it stands.
-    pub fn tokenise<'s>(&self, sentence: &'s Sentence) -> Cow<'s, Sentence> {
-        let split = self.formalism.as_ref().and_then(|formalism| formalism.tokenise(sentence));
-        split.map_or(Cow::Borrowed(sentence), Cow::Owned)
-    }
-}
 
 /// Hyphens and slashes belong to their words.
 fn is_punctuation(letter: char) -> bool {

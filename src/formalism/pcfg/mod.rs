@@ -9,7 +9,6 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::builder::{Builder, Name};
-
 use super::nltk::{QUOTES, Reading, logical_lines_with, printed_start, read_directive};
 use super::{gr, stored};
 use crate::diagnostic::{Diagnostic, Source, counted};
@@ -29,7 +28,7 @@ struct Rule<'a> {
 fn is_rule_of_hash(text: &str, is_printed: bool) -> bool {
     let Some((lhs, rhs)) = text.lines().next().and_then(spaced_head) else { return false };
     let is_tag = lhs == "#" || lhs.starts_with("#^");
-    is_printed && (is_tag || lhs.contains(['|', '…'])) || is_tag && rhs.trim_start().starts_with(QUOTES)
+    is_printed && stored::is_name_with_hash(lhs) || is_tag && rhs.trim_start().starts_with(QUOTES)
 }
 
 fn context<'a>(builder: &Builder, lines: &[&'a str], is_printed: bool) -> Context<'a> {

@@ -190,3 +190,35 @@ fn a_written_grammar_reads_back_as_it_was() {
         assert_eq!((again.to_text(format).unwrap(), messages(&again)), (text, vec![]));
     }
 }
+
+#[test]
+fn a_backslash_in_ebnf_escapes_only_a_quote_or_itself() {
+    let grammar = read("ebnf", r#"s = "\n" '\alpha' "\\" 'it\'s' "\" ;"#);
+    assert_eq!(grammar.rule_texts().collect::<Vec<_>>(), [r#"s -> '\n' '\alpha' '\' "it's" '\'"#]);
+}
+
+#[test]
+fn an_option_may_start_with_a_class() {
+    let grammar = read("ebnf", "s = 'a' [[0-9]];");
+    assert_eq!([only_tree(&grammar, "a"), only_tree(&grammar, "a 7")], ["1.000 (s a)", "1.000 (s a 7)"]);
+}
+
+#[test]
+fn a_long_sequence_is_one_flat_tree() {
+    let words = ["x"; 1200].join(" ");
+    assert_eq!(only_tree(&read("bnf", &format!("<s> ::= {words}")), &words), format!("1.000 (<s> {words})"));
+}
+
+#[test]
+fn what_would_be_read_back_as_something_else_is_marked_or_refused() {
+    for name in ["#x", "|x", "::=x"] {
+        let grammar = read("lt", &format!("1 0 S --> {name}\n1 0 {name} --> a"));
+        let error = grammar.to_text(GrammarFormat::Pcfg).unwrap_err();
+        assert!(error.to_string().contains(&format!("cannot hold the nonterminal `{name}`")), "{error}");
+    }
+    let cyclic = read("cfg", "S -> 'a' | Y\nY -> Y");
+    for format in [GrammarFormat::Gr, GrammarFormat::Lt] {
+        let again = Grammar::from_text(&cyclic.to_text(format).unwrap(), format).unwrap();
+        assert_eq!(again.rule_texts().collect::<Vec<_>>(), ["S -> 'a'", "S -> Y", "Y -> Y"]);
+    }
+}

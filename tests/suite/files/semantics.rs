@@ -103,3 +103,8 @@ fn drs_terms_are_refused_by_name() {
         assert!(error.faults()[0].message().contains("DRS terms are not supported"), "{error}");
     }
 }
+
+#[test]
+fn a_nul_in_a_value_is_shown_as_its_escape() {
+    assert_eq!(roots(r"S[A=('\x000\x00', ?x)] -> 'a'", "a"), [r"S[A=('\x000\x00', ?x1)]"]);
+}

@@ -207,3 +207,9 @@ fn a_schema_that_reads_no_rule_is_not_warned_of_them() {
     let parser = schemajit::Parser::new(&crate::support::schema(words_alone), &crate::support::grammar("S -> 'a'"));
     assert!(parser.unwrap().warnings().is_empty());
 }
+
+#[test]
+fn a_line_with_only_a_mark_of_direction_is_blank() {
+    let sentences: Vec<_> = SentenceReader::new("input", "a\n\u{200f}\nb\n".as_bytes()).map(Result::unwrap).collect();
+    assert_eq!(sentences, [(1, "a".into()), (3, "b".into())]);
+}

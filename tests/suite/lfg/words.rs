@@ -58,3 +58,24 @@ fn general_entries_take_any_word() {
     let without_use = super::parser(&text("S --> V. PIECES --> T+.", "", "go V *. -token T *."));
     assert_eq!(without_use.unknown_words(&"Go blick!".into()), ["blick", "!"]);
 }
+
+#[test]
+fn a_sentence_keeps_its_id_when_it_is_split() {
+    let folder = Folder::new();
+    let grammar = folder.write("words.lfg", text("S --> W+.", "", LEXICON));
+    let input = folder.write("in.jsonl", r#"{"id": 7, "tokens": ["The", "école."]}"#);
+    let outcome = run(&["parse", "lfg", &grammar, &input, "--json"]);
+    let object = &outcome.objects()[0];
+    assert_eq!(object["tokens"], serde_json::json!(["the", "école", "."]));
+    assert_eq!(object["id"], 7);
+}
+
+#[test]
+fn a_grammar_may_declare_the_encoding_that_the_user_names() {
+    let written = text("S --> W.", "", "# W *.").replace("ROOTCAT S.", "ROOTCAT S. CHARACTERENCODING koi8-r.");
+    let bytes: Vec<u8> = written.bytes().map(|byte| if byte == b'#' { 0xd1 } else { byte }).collect();
+    let folder = Folder::new();
+    let grammar = folder.write("russian.lfg", bytes);
+    let outcome = run(&["parse", "lfg", &grammar, "--sentence", "я", "--encoding", "koi8-r", "--json"]);
+    assert_eq!(outcome.objects()[0]["accepted"], true, "{}", outcome.stderr);
+}

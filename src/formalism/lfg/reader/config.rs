@@ -8,6 +8,7 @@ use super::cursor::unsupported;
 use super::lexer::Token;
 use super::sections::{Section, SectionKind, Statement};
 use crate::diagnostic::Diagnostic;
+use crate::encoding::Encoding;
 
 /// These concern the generator or XLE's own tools.
 const WITHOUT_EFFECT: [&str; 3] = ["GENOPTIMALITYORDER", "EXTERNALATTRIBUTES", "GRAMMARVERSION"];
@@ -27,7 +28,7 @@ const SUPPORTED: [&str; 12] = [
     "OPTIMALITYORDER",
     "CHARACTERENCODING",
 ];
-/// What `text::read_source` can tell apart, without hyphens.
+/// Those that need not be named to be read, without hyphens.
 const ENCODINGS: [&str; 6] = ["utf8", "ascii", "iso88591", "latin1", "cp1252", "windows1252"];
 
 /// A name in which `?` is any character and `+` and `*` repeat.
@@ -131,9 +132,16 @@ impl Config {
             "OPTIMALITYORDER" => self.optimality_order = optimality_order(body)?,
             "CHARACTERENCODING" => {
                 let encoding = only()?;
-                if !ENCODINGS.contains(&&*encoding.text.to_lowercase().replace('-', "")) {
+                let declared = encoding.text.parse::<Encoding>().ok();
+                let is_named = declared.is_some_and(|declared| Some(declared.0) == encoding.place.source.encoding);
+                if !is_named && !ENCODINGS.contains(&&*encoding.text.to_lowercase().replace('-', "")) {
                     let fault = unsupported(&encoding.place, &format!("the encoding `{}`", encoding.text));
-                    return Err(fault.with_hint("convert the files to utf-8"));
+                    let remedy = if declared.is_some() {
+                        format!(", or add --encoding {}", encoding.text)
+                    } else {
+                        String::new()
+                    };
+                    return Err(fault.with_hint(format!("convert the files to utf-8 and remove this setting{remedy}")));
                 }
             }
             keyword if WITHOUT_EFFECT.contains(&keyword) => {}

@@ -13,6 +13,8 @@ const MAX_STATES: usize = 10_000;
 const MAX_STEPS: usize = 10_000_000;
 /// Where paths part, a longer start than this is given a name, not copied.
 const LONGEST_COPY: usize = 8;
+/// The same where they do not. Each state has a copy of its start, so this keeps a long sequence linear.
+const LONGEST_RUN: usize = 100;
 
 define_id! {
     NodeId;
@@ -144,9 +146,10 @@ pub(crate) fn add_rules<'a>(builder: &mut Builder<'a>, lhs: &'a str, rhs: &Expre
             let longer = prefix.iter().chain([name]).cloned();
             let target = &states[to];
             let ways_on = target.arcs.len() + usize::from(target.is_final);
+            let longest = if ways_on == 1 { LONGEST_RUN } else { LONGEST_COPY };
             if target.arcs.is_empty() {
                 builder.add_rule(lhs, longer, weight, written);
-            } else if target.entries == 1 && (ways_on == 1 || prefix.len() < LONGEST_COPY) {
+            } else if target.entries == 1 && prefix.len() < longest {
                 prefixes[to] = longer.collect();
             } else {
                 if prefixes[to].is_empty() {

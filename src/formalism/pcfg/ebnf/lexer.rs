@@ -154,7 +154,7 @@ impl Dialect<'_> {
                 let is_backslash = body.starts_with('\\')
                     && body[1..].starts_with(first)
                     && !body[1..][first.len_utf8()..].starts_with(first);
-                let readings = if is_backslash { [Reading::Nltk; 2] } else { [Reading::Lenient, Reading::Nltk] };
+                let readings = if is_backslash { [Reading::Nltk; 2] } else { [Reading::Ebnf, Reading::Nltk] };
                 let split =
                     readings.into_iter().find_map(|reading| split_quoted(body, first, reading).filter(on_one_line));
                 let (word, rest) = split.ok_or((&text[..first.len_utf8()], "this quote is not closed".into()))?;
@@ -177,7 +177,7 @@ impl Dialect<'_> {
                 Ok((Kind::Name, text[..length_while(text, is_part)].trim_end_matches('-').len()))
             }
             _ if text.starts_with("..") => Ok((Kind::Sign, length_while(text, |c| c == '.'))),
-            _ if first == '[' => Ok(class(text)?.unwrap_or(sign)),
+            _ if first == '[' && !text.starts_with("[[") => Ok(class(text)?.unwrap_or(sign)),
             _ => Ok(sign),
         }
     }
