@@ -1,4 +1,4 @@
-//! Files that a subcommand writes, and its progress bar.
+//! Files and numbers that a subcommand writes, and its progress bar.
 
 use std::io::Write;
 use std::path::Path;
@@ -41,6 +41,10 @@ pub fn write_file(path: &Path, contents: &str) -> Result<(), Fault> {
     // Several threads may write to one folder.
     let partial = target.with_file_name(format!(".schemajit-{:x}.part", fastrand::u64(..)));
     let mut file = std::fs::File::create_new(&partial).map_err(|cause| cannot_write(path, cause))?;
+    if let Ok(earlier) = target.metadata() {
+        // Some file systems have no permissions.
+        let _ = file.set_permissions(earlier.permissions());
+    }
     let written = file.write_all(contents.as_bytes()).and_then(|()| file.sync_all());
     drop(file);
     written.and_then(|()| std::fs::rename(&partial, &target)).map_err(|cause| {
@@ -59,4 +63,10 @@ pub fn progress_bar(total: u64) -> ProgressBar {
         bar.enable_steady_tick(Duration::from_millis(500));
     }
     bar
+}
+
+/// A zero has no sign, whichever side rounding errors left it on.
+pub fn rounded(number: f64, digits: usize) -> String {
+    let is_zero = number.abs() < 0.5 * 0.1f64.powi(digits as i32);
+    format!("{:.digits$}", if is_zero { 0.0 } else { number })
 }

@@ -1,15 +1,15 @@
 //! `schemajit train`
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use schemajit::treebank::{Iteration, Training};
-use schemajit::{InputFormat, Sentence, Task};
+use schemajit::{InputFormat, ParseError, Sentence, Task};
 
-use super::output::{check_destination, grammar_format_for, progress_bar, write_file};
+use super::output::{check_destination, grammar_format_for, progress_bar, rounded, write_file};
 use super::reading::{self, Tokenising};
-use super::setup::{Loaded, Settings, parse_named, thread_count, warn};
+use super::setup::{Loaded, Settings, describe, parse_named, thread_count, warn};
 use super::status::{Fault, Status, print, tell};
 
 const MOST_LINES_NAMED: usize = 10;
@@ -58,6 +58,16 @@ pub struct Args {
     settings: Settings,
 }
 
+impl Args {
+    fn input_file(&self) -> Option<&Path> {
+        Some(self.input.as_path()).filter(|path| path.as_os_str() != "-")
+    }
+
+    fn input_name(&self) -> String {
+        self.input_file().map_or("standard input".into(), |path| path.display().to_string())
+    }
+}
+
 #[derive(serde::Serialize)]
 struct Line {
     iteration: usize,
@@ -77,8 +87,7 @@ fn parse_amount(text: &str) -> Result<f64, String> {
 
 /// The sentences, and the line of each.
 fn read(args: &Args, format: InputFormat, loaded: &Loaded) -> Result<(Vec<Sentence>, Vec<usize>), Fault> {
-    let path = Some(args.input.as_path()).filter(|path| path.as_os_str() != "-");
-    let (mut stream, _) = reading::open(path, format, args.settings.encoding)?;
+    let (mut stream, _) = reading::open(args.input_file(), format, args.settings.encoding)?;
     let tokeniser = args.tokenising.tokeniser(&loaded.grammar, format)?;
     let (lines, mut sentences): (Vec<usize>, Vec<Sentence>) = stream.by_ref().collect::<Result<_, _>>()?;
     warn(stream.take_warning().as_slice());
@@ -86,7 +95,7 @@ fn read(args: &Args, format: InputFormat, loaded: &Loaded) -> Result<(Vec<Senten
         sentences = sentences.iter().map(|sentence| tokeniser.split(sentence)).collect();
     }
     if sentences.is_empty() {
-        return Err(Fault::Other(format!("{} has no sentences", args.input.display())));
+        return Err(Fault::Other(format!("{} has no sentences", args.input_name())));
     }
     Ok((sentences, lines))
 }
@@ -95,12 +104,21 @@ fn report_unparsed(args: &Args, round: &Iteration, lines: &[usize]) {
     let named: Vec<String> = round.unparsed.iter().take(MOST_LINES_NAMED).map(|&at| lines[at].to_string()).collect();
     tell(format_args!(
         "warning: {}: no parse for {} of {} sentences, which are left out: line {}{}",
-        args.input.display(),
+        args.input_name(),
         round.unparsed.len(),
         lines.len(),
         named.join(", "),
         if named.len() < round.unparsed.len() { " and more" } else { "" }
     ));
+}
+
+fn report_failure(args: &Args, line: usize, cause: &ParseError) -> Result<Status, Fault> {
+    let fault = Fault::Other(format!("{}, line {line}: {}", args.input_name(), describe(cause)));
+    if matches!(cause, ParseError::Input(_)) {
+        return Err(fault);
+    }
+    tell(fault);
+    Ok(Status::LimitReached)
 }
 
 fn show(args: &Args, line: &Line) -> String {
@@ -109,7 +127,7 @@ fn show(args: &Args, line: &Line) -> String {
     }
     let run = if args.restarts > 0 { format!("run {}, ", line.run) } else { String::new() };
     let end = if line.converged { ", converged" } else { "" };
-    format!("{run}iteration {}: log likelihood {:.3}{end}\n", line.iteration, line.log_likelihood)
+    format!("{run}iteration {}: log likelihood {}{end}\n", line.iteration, rounded(line.log_likelihood, 3))
 }
 
 pub fn run(args: &Args) -> Result<Status, Fault> {
@@ -127,7 +145,7 @@ pub fn run(args: &Args) -> Result<Status, Fault> {
     let per_run = rounds.saturating_mul(sentences.len() as u64);
     let bar = progress_bar(per_run.saturating_mul((args.restarts as u64).saturating_add(1)));
     bar.set_message("iteration 0");
-    let training = Training::new(&loaded.parser, &sentences)
+    let mut training = Training::new(&loaded.parser, &sentences)
         .iterations(args.iterations)
         .tolerance(args.tolerance)
         .pseudocount(args.pseudocount)
@@ -137,7 +155,10 @@ pub fn run(args: &Args) -> Result<Status, Fault> {
     let mut started = Instant::now();
     let mut unparsed = 0;
     let mut kept = (0, 0.0);
-    for round in training {
+    while let Some(round) = training.next() {
+        if let Some((at, cause)) = training.failure() {
+            return bar.suspend(|| report_failure(args, lines[at], cause));
+        }
         let round = round?;
         if round.is_best {
             write_file(&args.output, &round.grammar.to_text(output_format)?)?;
@@ -163,7 +184,7 @@ pub fn run(args: &Args) -> Result<Status, Fault> {
         }
     }
     if args.restarts > 0 && !args.json {
-        bar.suspend(|| print(format!("kept run {}: log likelihood {:.3}\n", kept.0, kept.1)))?;
+        bar.suspend(|| print(format!("kept run {}: log likelihood {}\n", kept.0, rounded(kept.1, 3))))?;
     }
     Ok(Status::Done)
 }

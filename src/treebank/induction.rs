@@ -50,6 +50,31 @@ pub struct Induction {
     lexicon: HashMap<(NameId, NameId), u64>,
 }
 
+fn is_unfit(label: &str) -> bool {
+    let has_mark = label.contains('<') && (label.contains(ANCESTORS) || label.contains(SIBLINGS));
+    label.is_empty() || has_mark || label.starts_with(['%', '\\']) || label.contains(char::is_whitespace)
+}
+
+/// A grammar file escapes a word that looks like an arrow or a comment, but has no escape for a nonterminal.
+fn is_arrow(name: &str) -> bool {
+    !name.starts_with('#') && stored::bare_word(name, false) != name
+}
+
+fn check_labels(tree: &Tree) -> Result<(), Diagnostic> {
+    let nodes = tree.nodes().skip(usize::from(is_top(tree.root().label())));
+    for label in nodes.filter(|node| node.children().next().is_some()).map(TreeNode::label) {
+        let hint = if is_unfit(label) {
+            format!("a label has no blank, `{ANCESTORS}` or `{SIBLINGS}`, and starts with neither `%` nor `\\`")
+        } else if is_arrow(category(label)) {
+            "a grammar file would read it as the arrow of a rule".into()
+        } else {
+            continue;
+        };
+        return Err(Diagnostic::error(format!("`{label}` cannot be a label")).with_hint(hint));
+    }
+    Ok(())
+}
+
 impl Default for Induction {
     fn default() -> Self {
         Self::new()
@@ -132,17 +157,7 @@ impl Induction {
 
     /// Counts a tree's rules. It fails, and counts nothing, if a label could not be told from those that it makes.
     pub fn add(&mut self, tree: &Tree) -> Result<(), Error> {
-        let is_unfit = |label: &str| {
-            let has_mark = label.contains('<') && (label.contains(ANCESTORS) || label.contains(SIBLINGS));
-            label.is_empty() || has_mark || label.starts_with(['%', '\\']) || label.contains(char::is_whitespace)
-        };
-        let phrases = tree.nodes().skip(usize::from(is_top(tree.root().label()))).filter(|node| !node.is_word());
-        if let Some(node) = phrases.filter(|node| node.children().next().is_some()).find(|node| is_unfit(node.label()))
-        {
-            let hint =
-                format!("a label has no blank, `{ANCESTORS}` or `{SIBLINGS}`, and starts with neither `%` nor `\\`");
-            return Err(Diagnostic::error(format!("`{}` cannot be a label", node.label())).with_hint(hint).into());
-        }
+        check_labels(tree)?;
         let root = tree.root();
         let is_wrapped = is_top(root.label());
         let own_start = if is_wrapped && !root.label().is_empty() { root.label() } else { ROOT };

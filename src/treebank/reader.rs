@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
+use super::labels::is_top;
 use crate::diagnostic::{Diagnostic, Error, Place, Source};
 use crate::encoding::Encoding;
 use crate::tree::{Sprout, Tree};
@@ -119,19 +120,14 @@ impl TreeReader {
                 ("", _) => return Err(self.fault(start, "unbalanced tree: this `(` is not closed")),
                 ("(", _) => {
                     let label = if matches!(next, "(" | ")") { "" } else { next };
-                    // This is where the next tree starts, since no inner bracket is like that.
-                    if !open.is_empty()
-                        && (next == "("
-                            || self.starts_line(bracket) && label == &*nodes[0].label && super::labels::is_top(label))
-                    {
-                        return Err(self.fault(
-                            start,
-                            format!(
-                                "unbalanced tree: this `(` is not closed before the \
-                            bracket without a parent on line {}",
-                                self.line
-                            ),
-                        ));
+                    // No inner bracket lacks a label, or repeats the outermost one at the start of a line.
+                    let repeats_top = || self.starts_line(bracket) && is_top(label) && label == &*nodes[0].label;
+                    if !open.is_empty() && (next == "(" || repeats_top()) {
+                        let message = format!(
+                            "unbalanced tree: this `(` is not closed before line {}, where another tree seems to start",
+                            self.line
+                        );
+                        return Err(self.fault(start, message));
                     }
                     open.push(nodes.len());
                     nodes.push(Sprout { label: self.shared(label), children: Some(0) });

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -73,7 +74,11 @@ pub struct Training<'a> {
     /// The run to keep, and its latest log likelihood.
     best: (usize, f64),
     has_failed: bool,
+    failure: Option<Failure>,
 }
+
+/// The place of a sentence that was given up, and why it was.
+type Failure = (usize, ParseError);
 
 /// What some sentences add up to.
 #[derive(Default)]
@@ -97,12 +102,12 @@ impl Expectations {
 struct Tally {
     total: Expectations,
     batches: usize,
-    waiting: BTreeMap<usize, Result<Expectations, Error>>,
-    fault: Option<Error>,
+    waiting: BTreeMap<usize, Result<Expectations, Failure>>,
+    failure: Option<Failure>,
 }
 
 impl Tally {
-    fn add(&mut self, number: usize, batch: Result<Expectations, Error>) {
+    fn add(&mut self, number: usize, batch: Result<Expectations, Failure>) {
         self.waiting.insert(number, batch);
         while let Some(batch) = self.waiting.remove(&self.batches) {
             self.batches += 1;
@@ -112,7 +117,7 @@ impl Tally {
                     self.total.log_likelihood += batch.log_likelihood;
                     self.total.unparsed.extend(batch.unparsed);
                 }
-                Err(fault) => _ = self.fault.get_or_insert(fault),
+                Err(failure) => _ = self.failure.get_or_insert(failure),
             }
         }
     }
@@ -137,6 +142,7 @@ impl<'a> Training<'a> {
             latest: None,
             best: (0, f64::NEG_INFINITY),
             has_failed: false,
+            failure: None,
         };
         training.jobs(std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
     }
@@ -183,6 +189,11 @@ impl<'a> Training<'a> {
         Self { progress: Some(Box::new(progress)), ..self }
     }
 
+    /// If a sentence has ended the training with an error, as at a limit: its place among the sentences, and the cause.
+    pub fn failure(&self) -> Option<(usize, &ParseError)> {
+        self.failure.as_ref().map(|(at, cause)| (*at, cause))
+    }
+
     fn given(&self) -> &Grammar {
         self.parser.grammar()
     }
@@ -190,7 +201,6 @@ impl<'a> Training<'a> {
     /// A left side that no parse has used keeps its weights.
     fn maximised(&self, grammar: &Grammar, counts: &[f64]) -> Result<Grammar, Error> {
         let cfg = &grammar.cfg;
-
         let counts: Vec<f64> =
             counts.iter().zip(&self.own_pseudocounts).map(|(count, own)| count + own + self.pseudocount).collect();
         let mut totals = cfg.names.map(|_| 0.0);
@@ -219,7 +229,7 @@ impl<'a> Training<'a> {
         Ok(given.with_log_weights(&given.log_weights().into_iter().map(jittered).collect::<Vec<_>>())?.normalised())
     }
 
-    fn batch(&self, parser: &Parser, chart: &mut Chart, places: std::ops::Range<usize>) -> Result<Expectations, Error> {
+    fn batch(&self, parser: &Parser, chart: &mut Chart, places: Range<usize>) -> Result<Expectations, Failure> {
         let mut batch = Expectations::default();
         for at in places {
             match parser.forest_for(Task::Inside, chart, &self.sentences[at]).and_then(|mut it| it.marginals()) {
@@ -228,7 +238,7 @@ impl<'a> Training<'a> {
                     batch.log_likelihood += marginals.log_weight();
                 }
                 Ok(None) | Err(ParseError::NoDistribution) => batch.unparsed.push(at),
-                Err(cause) => return Err(Diagnostic::error(format!("sentence {}: {cause}", at + 1)).into()),
+                Err(cause) => return Err((at, cause)),
             }
             if let Some(progress) = &self.progress {
                 progress();
@@ -237,7 +247,7 @@ impl<'a> Training<'a> {
         Ok(batch)
     }
 
-    fn expectations(&self, grammar: &Grammar) -> Result<Expectations, Error> {
+    fn expectations(&mut self, grammar: &Grammar) -> Result<Expectations, Error> {
         let parser = self.parser.with_log_weights(&grammar.log_weights())?;
         let size = (self.sentences.len() / LEAST_BATCHES).clamp(1, LARGEST_BATCH);
         let next = AtomicUsize::new(0);
@@ -264,11 +274,15 @@ impl<'a> Training<'a> {
             }
             work(&self.charts[0]);
         });
-        let Tally { total, fault, .. } = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-        if fault.is_none() && total.unparsed.len() == self.sentences.len() {
+        let Tally { total, failure, .. } = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.failure = failure;
+        if let Some((at, cause)) = self.failure() {
+            return Err(Diagnostic::error(format!("sentence {}: {cause}", at + 1)).into());
+        }
+        if total.unparsed.len() == self.sentences.len() {
             return Err(Diagnostic::error("no sentence has a parse, so there is nothing to train on").into());
         }
-        fault.map_or(Ok(total), Err)
+        Ok(total)
     }
 
     fn round(&mut self) -> Result<Option<Iteration>, Error> {

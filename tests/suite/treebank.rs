@@ -134,3 +134,11 @@ fn craft_gives_the_known_grammar_and_the_figures_of_evalb() {
     let figures = ["recall", "precision", "f1", "exact"].map(|name| format!("{:.2}", score[name].as_f64().unwrap()));
     assert_eq!(figures, ["70.41", "76.57", "73.36", "19.25"]);
 }
+
+#[test]
+fn a_label_that_reads_as_an_arrow_is_refused() {
+    for label in ["->", "-->", "→"] {
+        let error = Induction::new().add(&trees(&format!("(S ({label} a))"))[0]).unwrap_err();
+        assert_eq!(error.faults()[0].message(), format!("`{label}` cannot be a label"));
+    }
+}

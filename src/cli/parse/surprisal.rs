@@ -7,6 +7,8 @@ use schemajit::treebank::{NextWord, Prediction};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
+use crate::cli::output::rounded;
+
 const END: &str = "</s>";
 const LONGEST_BAR: usize = 30;
 const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
@@ -28,12 +30,6 @@ struct Next<'a> {
 
 fn finite(number: f64) -> Option<f64> {
     number.is_finite().then_some(number)
-}
-
-/// A zero has no sign, whichever side rounding errors left it on.
-fn rounded(number: f64, digits: usize) -> String {
-    let is_zero = number.abs() < 0.5 * 0.1f64.powi(digits as i32);
-    format!("{:.digits$}", if is_zero { 0.0 } else { number })
 }
 
 impl<'a> Fields<'a> {

@@ -107,3 +107,14 @@ fn the_likelihoods_are_those_of_johnsons_program() {
         objects.iter().map(|it| format!("{:.3}", it["log_likelihood"].as_f64().unwrap())).collect();
     assert_eq!(found, ["-1644.836", "-979.835", "-938.827", "-910.277"]);
 }
+
+#[test]
+fn a_limit_names_the_line_and_the_flag() {
+    let folder = Folder::new();
+    let rules = folder.write("a.cfg", "S -> 'a' S | 'a'");
+    let input = folder.write("a.txt", format!("a\n\n\n{}\n", "a ".repeat(100)));
+    let output = folder.write("a.pcfg", "");
+    let outcome = run(&["train", "earley", &rules, &input, "--output", &output, "--max-items", "50"]);
+    let message = format!("error: {input}, line 4: stopped at the limit of 50 items; --max-items raises it\n");
+    assert_eq!((outcome.status, outcome.stderr), (3, message));
+}
