@@ -52,10 +52,7 @@ pub fn open(
         return Ok((stream("standard input", Box::new(std::io::stdin()) as Box<dyn Read + Send>), None));
     };
     let name = path.display().to_string();
-    let file = std::fs::File::open(path).map_err(|cause| {
-        let hint = if name.contains(' ') { "; to parse a sentence, put --sentence before it" } else { "" };
-        Fault::Other(format!("cannot read {name}: {cause}{hint}"))
-    })?;
+    let file = std::fs::File::open(path).map_err(|cause| Fault::Other(format!("cannot read {name}: {cause}")))?;
     let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
     Ok((stream(&name, Box::new(file)), size))
 }

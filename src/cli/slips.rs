@@ -38,7 +38,8 @@ impl Slips {
             if seen.warnings == MOST_WARNINGS || seen.words.len() == MOST_WORDS_LOOKED_AT {
                 return;
             }
-            if let Some(known) = seen.words.insert(word.into()).then(|| grammar.similar_word(word)).flatten() {
+            let is_new = seen.words.insert(word.into());
+            if is_new && let Some(known) = grammar.similar_word(word) {
                 seen.warnings += 1;
                 let cause = if known.to_lowercase() == word.to_lowercase() {
                     "upper and lower case differ"

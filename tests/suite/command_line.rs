@@ -288,3 +288,32 @@ fn pictures_can_go_to_one_file_for_each_sentence() {
     names.sort();
     assert_eq!(names, ["1.svg", "2.svg"]);
 }
+
+#[test]
+fn a_given_text_without_a_sentence_ends_the_run() {
+    let outcome = run(&["parse", "earley", ENGLISH, "--input-format", "conllu", "--sentence", "# a comment"]);
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, ""));
+}
+
+#[test]
+fn conllu_has_the_samples_that_were_asked_for() {
+    let arcs = ["parse", "eisner", "none", "examples/arcs.jsonl", "--sample", "3"];
+    let drawn = run(&[&arcs[..], &["--json"]].concat()).objects().remove(0);
+    let samples = drawn["samples"].as_array().unwrap();
+    let expected: Vec<String> =
+        samples.iter().map(|sample| format!("# logprob = {:.6}", sample["logprob"].as_f64().unwrap())).collect();
+    let printed = run(&[&arcs[..], &["--conllu"]].concat()).stdout;
+    assert_eq!(printed.lines().filter(|line| line.starts_with("# logprob")).collect::<Vec<_>>(), expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_written_again_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = Folder::new();
+    let output = folder.write("kitchen.pcfg", "");
+    std::fs::set_permissions(&output, std::fs::Permissions::from_mode(0o600)).unwrap();
+    assert_eq!(run(&["induce", "examples/kitchen-train.mrg", "--output", &output]).status, 0);
+    assert_eq!(std::fs::metadata(&output).unwrap().permissions().mode() & 0o777, 0o600);
+}

@@ -103,7 +103,7 @@ impl<'a> Analyser<'a> {
             loaded,
             explainer: OnceLock::new(),
             first_sentences: Mutex::default(),
-            rule_texts: loaded.grammar.rule_texts().take(if args.results.marginals { usize::MAX } else { 0 }).collect(),
+            rule_texts: if args.results.marginals { loaded.grammar.rule_texts().collect() } else { Arc::default() },
             slips: Slips::default(),
             tokeniser,
             predictor,
@@ -157,8 +157,10 @@ impl<'a> Analyser<'a> {
         totals.add(sentence, &report);
 
         let results = &self.args.results;
-        if let Some((folder, drawing)) = results.draw_to.as_ref().zip(results.draw) {
-            report.picture.take().map(|picture| save_picture(folder, line, drawing, &picture)).transpose()?;
+        if let Some((folder, drawing)) = results.draw_to.as_ref().zip(results.draw)
+            && let Some(picture) = report.picture.take()
+        {
+            save_picture(folder, line, drawing, &picture)?;
         }
         let is_document = results.draw_to.is_none() && results.draw.is_some_and(|drawing| drawing != Drawing::Text);
         if self.args.json {
@@ -286,8 +288,7 @@ impl<'a> Analyser<'a> {
             results.trees.or(draws_a_tree.then_some(1)).map(|most| forest.trees().take(most).collect()).transpose()?;
         report.picture =
             (results.draw == Some(Drawing::Dot) && forest.accepted()).then(|| forest.to_graphviz()).transpose()?;
-        let best = results.best.or((results.brackets || results.conllu && results.trees.is_none()).then_some(1));
-        report.best = best.map(|most| forest.best_trees().take(most).collect()).transpose()?;
+        report.best = results.best_count().map(|most| forest.best_trees().take(most).collect()).transpose()?;
         Ok(())
     }
 

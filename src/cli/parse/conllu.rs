@@ -63,8 +63,8 @@ fn bare(line: usize, sentence: &Sentence) -> String {
 
 pub fn write(line: usize, sentence: &Sentence, report: &Report, out: &mut String) -> Result<(), Fault> {
     let plain = report.trees.iter().flatten().map(|tree| (tree, None));
-    let best = report.best.iter().flatten().map(|best| (&best.tree, Some(best.log_weight)));
-    let trees: Vec<_> = plain.chain(best).collect();
+    let weighted = report.best.iter().chain(&report.samples).flatten();
+    let trees: Vec<_> = plain.chain(weighted.map(|found| (&found.tree, Some(found.log_weight)))).collect();
     for &(tree, log_weight) in &trees {
         let arcs = tree.structure().filter(|structure| structure.name() == "conllu").ok_or_else(|| {
             Fault::Other(

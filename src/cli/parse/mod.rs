@@ -90,8 +90,8 @@ struct Results {
     /// The same seed draws the same trees
     #[arg(long, value_name = "X", default_value_t = 0, requires = "sample")]
     seed: u64,
-    /// Print dependency trees as CoNLL-U, and nothing else: the best, unless --trees or --best asks for more
-    #[arg(long, conflicts_with_all = ["json", "draw"])]
+    /// Print dependency trees as CoNLL-U, and nothing else: the best, or those of --trees, --best or --sample
+    #[arg(long, conflicts_with_all = ["json", "draw", "marginals"])]
     conllu: bool,
     /// Print the best tree in the labels of the treebank, one a line, and nothing else; a flat one without a parse
     #[arg(long, conflicts_with_all = [
@@ -168,11 +168,17 @@ impl Results {
         self.surprisal || self.next.is_some() || self.csv
     }
 
+    /// How many of the best trees are wanted. The formats that have only trees take one, unless others are asked for.
+    fn best_count(&self) -> Option<usize> {
+        let has_others = self.trees.is_some() || self.sample.is_some();
+        self.best.or(((self.brackets || self.conllu) && !has_others).then_some(1))
+    }
+
     /// What the first result takes.
     fn task(&self) -> Task {
         if self.inside || self.marginals || self.sample.is_some() {
             Task::Inside
-        } else if self.best.is_some() || self.brackets || self.conllu && self.trees.is_none() {
+        } else if self.best_count().is_some() {
             Task::Best
         } else if self.count || self.trees.is_some() || self.draw.is_some() {
             Task::Forest
@@ -215,13 +221,21 @@ fn open_input(args: &Args) -> Result<Input, Fault> {
     if !args.sentence.is_empty() {
         return given_sentences(args, args.format()).map(Input::given);
     }
-    let (stream, size) = reading::open(args.input_file().map(PathBuf::as_path), args.format(), args.settings.encoding)?;
+    let path = args.input_file().map(PathBuf::as_path);
+    let (stream, size) = reading::open(path, args.format(), args.settings.encoding).map_err(|fault| match fault {
+        Fault::Other(cause) if args.input_name().contains(' ') => {
+            Fault::Other(format!("{cause}; to parse a sentence, put --sentence before it"))
+        }
+        fault => fault,
+    })?;
     Ok(Input::stream(stream, size))
 }
 
 pub fn run(args: &Args) -> Result<Status, Fault> {
     args.settings.check_order(&args.grammar, args.input.as_deref())?;
-    args.results.html.as_deref().map(check_destination).transpose()?;
+    if let Some(path) = &args.results.html {
+        check_destination(path)?;
+    }
     let options = args.settings.options().profile(args.measuring.profile).perf_map(args.measuring.perf_map);
     let options = args.measuring.jitdump.iter().fold(options, schemajit::Options::jitdump);
     let task = args.results.task();

@@ -4,15 +4,16 @@
 //! may wait for an earlier one. So results appear as sentences arrive, and memory does not grow with the input.
 
 use std::collections::BTreeMap;
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use schemajit::{Chart, Sentence, SentenceReader};
+use schemajit::{Chart, Sentence};
 
 use super::analyse::Analyser;
 use super::statistics::Totals;
+use crate::cli::reading::Stream;
 use crate::cli::setup::warn;
 use crate::cli::status::{Fault, print};
 
@@ -20,7 +21,6 @@ use crate::cli::status::{Fault, print};
 const BATCH_TIME: Duration = Duration::from_millis(2);
 const LARGEST_BATCH: usize = 256;
 const WAITING_BATCHES_PER_THREAD: usize = 8;
-const MOST_THREADS: usize = 512;
 /// A run that is over sooner shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(250);
 
@@ -29,7 +29,7 @@ type Line = Result<(usize, Sentence), schemajit::Error>;
 
 enum Source {
     Given(std::iter::Zip<std::ops::RangeFrom<usize>, std::vec::IntoIter<Sentence>>),
-    Stream(Box<SentenceReader<Box<dyn Read + Send>>>),
+    Stream(Box<Stream>),
 }
 
 pub struct Input {
@@ -44,7 +44,7 @@ impl Input {
         Self { source: Source::Given((1..).zip(sentences)), size: None, batches: 0 }
     }
 
-    pub fn stream(reader: SentenceReader<Box<dyn Read + Send>>, size: Option<u64>) -> Self {
+    pub fn stream(reader: Stream, size: Option<u64>) -> Self {
         Self { source: Source::Stream(Box::new(reader)), size, batches: 0 }
     }
 
@@ -102,8 +102,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Returns what each thread has done.
 pub fn run(input: Input, jobs: usize, analyser: &Analyser) -> Result<Vec<Totals>, Fault> {
-    let jobs =
-        jobs.min(if let Source::Given(sentences) = &input.source { sentences.size_hint().0 } else { MOST_THREADS });
+    let jobs = match &input.source {
+        Source::Given(sentences) => jobs.min(sentences.size_hint().0).max(1),
+        Source::Stream(_) => jobs,
+    };
     let is_typed = input.size.is_none() && std::io::stdin().is_terminal();
     let pipeline = Pipeline {
         size: input.size,
