@@ -18,7 +18,7 @@ from ._forest import Forest, Task, checked_number
 from ._grammar import Grammar, weight_vector
 from ._result import Request, Result, result_of
 from ._schema import Schema
-from ._sentence import Facts, Sentence, SentenceLike, prepared
+from ._sentence import Facts, Sentence, SentenceLike, check_many, prepared
 from ._surprisal import Surprisal
 from ._tree import Tree
 
@@ -222,8 +222,7 @@ class Parser:
 
         A sentence that is malformed or passes a limit has that exception as its `error`, and the others go on.
         """
-        if isinstance(sentences, str):
-            raise TypeError("parse_many takes a list of sentences, not a string")
+        check_many(sentences, "parse_many")
         request = Request.of(count, inside, marginals, trees, best, samples, seed)
         rows: list[_native.Sentence | InputError] = []
         for sentence in sentences:
@@ -237,6 +236,7 @@ class Parser:
 
     def brackets(self, sentences: Iterable[SentenceLike], *, jobs: int | None = None) -> list[Tree]:
         """For scoring: the best tree of each sentence in the treebank's own labels, or a flat one if it has none."""
+        check_many(sentences, "brackets")
         read = [self._prepared(sentence, None) for sentence in sentences]
         rows: list[tuple[_native.Sentence, _native.Tree | None]] = []
         for sentence, result in zip(read, self.parse_many(map(Sentence._of, read), best=1, jobs=jobs), strict=True):

@@ -98,6 +98,12 @@ def _of_words(words: str | int | Iterable[str]) -> _native.Sentence:
         raise InputError(f"a sentence is a list of strings, a string or a number of words: {cause}") from None
 
 
+def check_many(sentences: Iterable[SentenceLike], caller: str) -> None:
+    """Each letter of a string would be taken for a sentence."""
+    if isinstance(sentences, str):
+        raise TypeError(f"{caller} takes a list of sentences, not a string")
+
+
 def prepared(sentence: SentenceLike, schema: _native.Schema, facts: Facts | None = None) -> _native.Sentence:
     """The sentence with all its facts. The schema says which axes have labels."""
     if not isinstance(sentence, Sentence):

@@ -10,7 +10,7 @@ from . import _native
 from ._forest import checked_number
 from ._grammar import Grammar
 from ._parser import Parser, thread_count
-from ._sentence import SentenceLike
+from ._sentence import SentenceLike, check_many
 
 
 class _Plan(NamedTuple):
@@ -57,14 +57,15 @@ def train(
     """Trains the weights of the parser's grammar, and returns the last round of the best run.
 
     The options are those of `schemajit train`. `on_iteration` is called with each round from 0 on, for showing progress
-    or for saving what Ctrl-C would otherwise lose.
+    or for saving what Ctrl-C would otherwise lose. The parser's `max_items` and `max_memory` hold, but not its
+    `max_seconds`.
     """
     import numpy as np
 
-    if isinstance(sentences, str):
-        raise TypeError("train takes a list of sentences, not a string")
+    check_many(sentences, "train")
     checked_number(iterations, "iterations")
-    plan = _Plan(iterations, tolerance, pseudocount, checked_number(restarts, "restarts"), seed, thread_count(jobs))
+    checked_number(restarts, "restarts")
+    plan = _Plan(iterations, tolerance, pseudocount, restarts, seed % 2**64, thread_count(jobs))
     read = [parser._prepared(sentence, None) for sentence in sentences]
     best = None
     for fields in _native.Training(parser._for("inside"), read, plan):

@@ -20,6 +20,8 @@ pub enum Fault {
     /// An error about a value, after the words that say which.
     Within(String, schemajit::Error),
     Parse(ParseError),
+    /// After the index of the sentence in a list.
+    Sentence(usize, ParseError),
     Panic(String),
     /// What a signal handler raised.
     Python(PyErr),
@@ -47,7 +49,8 @@ impl From<Fault> for PyErr {
                 FileError::new_err((message, first.file().map(str::to_owned), first.line()))
             }
             Fault::Within(place, error) => FileError::new_err(format!("{place}: {}", misfit(error))),
-            Fault::Parse(error) => parse_exception(&error),
+            Fault::Parse(error) => parse_exception("", &error),
+            Fault::Sentence(at, error) => parse_exception(&format!("sentence {}: ", at + 1), &error),
             Fault::Panic(cause) => InternalError::new_err(format!("a bug in schemajit: {cause}")),
             Fault::Python(error) => error,
         }
@@ -63,14 +66,15 @@ pub fn misfit(error: schemajit::Error) -> ParseError {
     })
 }
 
-fn parse_exception(error: &ParseError) -> PyErr {
+fn parse_exception(place: &str, error: &ParseError) -> PyErr {
+    let message = format!("{place}{error}");
     match error {
-        ParseError::ItemLimit(_) => LimitError::new_err(format!("{error}; max_items raises it")),
-        ParseError::MemoryLimit(_) => LimitError::new_err(format!("{error}; max_memory raises it")),
-        ParseError::TimeLimit(_) => TimeLimitError::new_err(format!("{error}; max_seconds raises it")),
-        ParseError::OutOfMemory | ParseError::TooLong => LimitError::new_err(error.to_string()),
-        ParseError::Input(_) => InputError::new_err(error.to_string()),
-        _ => general::ParseError::new_err(error.to_string()),
+        ParseError::ItemLimit(_) => LimitError::new_err(format!("{message}; max_items raises it")),
+        ParseError::MemoryLimit(_) => LimitError::new_err(format!("{message}; max_memory raises it")),
+        ParseError::TimeLimit(_) => TimeLimitError::new_err(format!("{message}; max_seconds raises it")),
+        ParseError::OutOfMemory | ParseError::TooLong => LimitError::new_err(message),
+        ParseError::Input(_) => InputError::new_err(message),
+        _ => general::ParseError::new_err(message),
     }
 }
 

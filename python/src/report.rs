@@ -31,6 +31,11 @@ pub fn samples(forest: &mut Forest, count: usize, seed: u64) -> Result<Ranked, P
     Ok(forest.samples(count, seed)?.into_iter().map(weighted).collect())
 }
 
+/// A seed for each row of a batch. A sum would repeat the draws of one seed in the next row under the seed before it.
+pub fn row_seed(seed: u64, row: usize) -> u64 {
+    seed ^ (row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 fn task_of(name: &Bound<PyAny>) -> PyResult<Task> {
     task_named(name.extract()?)
 }
@@ -62,7 +67,6 @@ pub struct Report {
 }
 
 impl Request {
-    /// Each row of a batch has a seed of its own.
     pub fn answer(
         &self,
         parser: &Parser,
@@ -95,7 +99,7 @@ impl Request {
             report.best = best_trees(&mut forest, self.best)?;
         }
         if self.samples > 0 {
-            report.samples = samples(&mut forest, self.samples, self.seed.wrapping_add(row as u64))?;
+            report.samples = samples(&mut forest, self.samples, row_seed(self.seed, row))?;
         }
         Ok(report)
     }

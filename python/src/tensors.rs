@@ -10,6 +10,7 @@ use schemajit::{Argument, Chart, Forest, ParseError, ScoredFacts, Sentence, Task
 
 use crate::engine::{Engine, locked};
 use crate::fault::{Fault, misfit};
+use crate::report::row_seed;
 use crate::sentence::with_names;
 
 pub trait Float: Element + Into<f64> + Send + Sync {
@@ -193,7 +194,7 @@ impl<T: Float> Row<'_, T> {
                 Ok(Some(best.log_weight))
             }
             Job::Samples { draws, seed } => {
-                for (draw, sample) in forest.samples(draws, seed.wrapping_add(row as u64))?.iter().enumerate() {
+                for (draw, sample) in forest.samples(draws, row_seed(seed, row))?.iter().enumerate() {
                     self.write_tree(draw, &sample.tree)?;
                 }
                 Ok(None)

@@ -60,6 +60,14 @@ pub struct Training {
     is_stopped: Arc<AtomicBool>,
 }
 
+fn advance(rounds: &mut Borrowed) -> Result<Option<Iteration>, Fault> {
+    let round = rounds.next().transpose();
+    match rounds.failure() {
+        Some((at, cause)) => Err(Fault::Sentence(at, cause.clone())),
+        None => Ok(round?),
+    }
+}
+
 impl Training {
     /// The round runs on other threads, while this one looks out for signals.
     fn next_round(&self) -> Result<Option<Iteration>, Fault> {
@@ -68,7 +76,7 @@ impl Training {
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             let work = move || {
-                let round = without_panic(|| Ok(rounds.with_dependent_mut(|_, rounds| rounds.next()).transpose()?));
+                let round = without_panic(|| rounds.with_dependent_mut(|_, rounds| advance(rounds)));
                 drop(sender.send(round));
             };
             let no_thread = |cause| Fault::Python(PyRuntimeError::new_err(format!("cannot start a thread: {cause}")));

@@ -219,3 +219,9 @@ def test_things_draw_themselves_in_a_notebook() -> None:
     rules = Schema("cyk")._repr_latex_()
     assert rules.startswith(r"$$\begin{array}")
     assert r"\text{Combine} & \dfrac" in rules
+
+
+def test_neighbouring_seeds_share_no_draws() -> None:
+    parser = Parser("earley", Grammar.from_text(PAIRS, "pcfg"))
+    one, next_one = (parser.parse_many([["a"] * 12] * 2, samples=5, seed=seed) for seed in (1, 2))
+    assert one[1].samples != next_one[0].samples

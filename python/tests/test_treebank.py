@@ -82,3 +82,14 @@ def test_surprisal_and_next_words() -> None:
     assert dict(found.next[1]) == pytest.approx({None: math.log(0.75), "a": math.log(0.25)})
     assert "&lt;svg" in str(found._repr_html_())
     assert str(pickle.loads(pickle.dumps(found))) == str(found)
+
+
+def test_a_limit_in_training_is_a_limit_error() -> None:
+    parser = Parser("earley", Grammar.from_text("S -> 'a' S | 'a'"), max_items=50)
+    with pytest.raises(schemajit.LimitError, match="sentence 2: stopped at the limit of 50 items; max_items raises it"):
+        schemajit.train(parser, ["a", ["a"] * 100], seed=-1)
+
+
+def test_a_string_is_no_list_of_sentences() -> None:
+    with pytest.raises(TypeError, match="brackets takes a list of sentences"):
+        Parser("earley", Grammar.from_text("S -> 'a'")).brackets("a a")
