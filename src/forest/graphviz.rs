@@ -63,7 +63,10 @@ pub(super) fn draw(graph: &mut Graph) -> Result<String, ParseError> {
             // What a converted rule was made from is no item.
             for tail in edge.tails().filter(|&tail: &NodeId| graph.role(tail).is_some()) {
                 let _ = writeln!(text, "  {from} -> n{};", tail.0);
-                waiting.extend((!std::mem::replace(&mut is_seen[tail.index()], true)).then_some(tail));
+                if !is_seen[tail.index()] {
+                    is_seen[tail.index()] = true;
+                    waiting.push(tail);
+                }
             }
         }
         graph.afford(2 * text.len())?;

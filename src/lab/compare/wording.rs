@@ -193,8 +193,7 @@ pub(super) fn html(comparison: &Comparison) -> String {
     let findings: String = findings(comparison).map(|finding| finding.html()).collect();
     let [means, growth] = tables(comparison).map(|table| table.html());
     let legend = "<p class=\"note\">Times are those of recognition. An application is a step concluding an item, new \
-        or \
-        not. Overparsing is the share of items that no analysis uses.</p>\n";
+        or not. Overparsing is the share of items that no analysis uses.</p>\n";
     let body = format!("{findings}<figure>\n{}</figure>\n{growth}{means}{legend}", plot::draw(comparison));
     document(&format!("Schemata compared on {}", comparison.grammar_name), &body, None)
 }

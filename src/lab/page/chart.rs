@@ -20,9 +20,9 @@ const MOST_TREES: usize = 10;
 const MOST_NODES_DRAWN: usize = 2000;
 
 const KEY: &str = "<p class=\"note\">The cell in row i and column j holds the items from position i to position j. \
-    Click an \
-    item to see how it was derived. <span class=\"item goal\">A goal</span> <span class=\"item used\">Used by an \
-    analysis</span> <span class=\"item\">Not used</span> <span class=\"item word\">A hypothesis</span></p>\n";
+    Click an item to see how it was derived. <span class=\"item goal\">A goal</span> \
+    <span class=\"item used\">Used by an analysis</span> <span class=\"item\">Not used</span> \
+    <span class=\"item word\">A hypothesis</span></p>\n";
 
 /// One HTML page that loads nothing else. For each sentence it has the chart as a triangle of spans, in which a click
 /// on an item shows how that was derived, and the smallest trees. With weights, each span is shaded by its probability.
@@ -84,7 +84,9 @@ fn section(
     let mut used_count = 0;
     forest.for_each_used_item(|item| {
         used_count += 1;
-        used.extend(has_chart.then(|| item.to_string()));
+        if has_chart {
+            used.insert(item.to_string());
+        }
     })?;
     let verdict = if forest.accepted() { "Accepted" } else { "Rejected" };
     let (items, used_count) = (grouped(items), grouped(used_count));

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{document, escaped};
 use crate::input::Sentence;
+use crate::lab::phrases::line_of;
 use crate::treebank::Prediction;
 
 const MOST_SENTENCES: usize = 100;
@@ -69,7 +70,7 @@ pub fn surprisal_page(title: &str, sentences: &[(Sentence, Prediction)]) -> Stri
          it. It is infinite where no sentence of the grammar goes on like that.</p>\n",
     );
     for (number, (sentence, prediction)) in (1..).zip(shown) {
-        let words = escaped(&sentence.words().collect::<Vec<_>>().join(" "));
+        let words = escaped(&line_of(sentence));
         let plot = plot(sentence, prediction, ceiling);
         let _ = writeln!(body, "<section>\n<h2>{number}. {words}</h2>\n<figure>{plot}</figure>\n</section>");
     }

@@ -35,7 +35,7 @@ pub(crate) fn draw(tree: &Tree) -> String {
         lines[2 * node.row].put(node.left(), &node.label, node.width());
         let below: Vec<usize> = node.children.iter().map(|&child| centres[child]).collect();
         let Some((&first, &last)) = below.first().zip(below.last()) else { continue };
-        let branch = |column: usize| match (column == node.centre, below.contains(&column)) {
+        let branch = |column: usize| match (column == node.centre, below.binary_search(&column).is_ok()) {
             _ if first == last => '│',
             _ if column == first => '┌',
             _ if column == last => '┐',
