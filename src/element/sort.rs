@@ -15,7 +15,8 @@ pub(crate) enum Sort {
     Integer,
     Boolean,
     Constant,
-    /// A constant that comes with the input. Unlike `Constant`, it leaves the schema's constants a part of shapes.
+    /// A constant that comes with the input. Unlike `Constant`, it leaves the constants that name no label a part of
+    /// shapes.
     Label,
     /// Features, or a sort that a user has registered.
     Element(ElementId),

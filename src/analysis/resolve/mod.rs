@@ -5,6 +5,7 @@ mod call;
 mod check;
 mod constructors;
 mod declaration;
+mod labels;
 mod markers;
 mod names;
 mod options;
@@ -45,44 +46,22 @@ pub(crate) fn resolve(
     yields: Option<&Yields>,
     mut faults: Vec<Diagnostic>,
 ) -> Result<(Resolved, Vec<Diagnostic>), Error> {
-    let mut schema = Resolved {
-        name: name.to_owned(),
-        steps: IdVec::new(),
-        predicates: predefined(),
-        constants: IdVec::new(),
-        words: Vec::new(),
-        options: Options::default(),
-        elements: elements.clone(),
-        routines: IdVec::new(),
-        constructors: Vec::new(),
-        stack_top: None,
-        has_new_start: false,
-        has_ranges: false,
-        has_end_marker: false,
-        roles: Default::default(),
-    };
+    let mut schema = empty(name, elements);
     faults.extend(constructors::declare(&mut schema, files));
     let names: Vec<Names> = files.iter().map(|file| Names::new(file, &schema.elements, &mut faults)).collect();
     schema.has_ranges = names.iter().any(Names::has_ranges);
-    let constants_vary = names.iter().any(|names| names.declares(Sort::Constant));
     let declared: Vec<&str> = files.iter().flat_map(File::declared_relations).collect();
     let concluded: Vec<&str> = files.iter().flat_map(File::concluded_relations).chain(declared).collect();
-    for (file, names) in files.iter().zip(&names) {
-        let scope = step::Scope { names, constants_vary, concluded: &concluded };
-        for (directive, written) in &file.declarations {
-            faults.extend(declaration::declare(&mut schema, &scope, directive, written).err().into_iter().flatten());
-        }
+    let written = Written { files, names: &names, concluded: &concluded, has_single_root, yields };
+    let mut labels = Vec::new();
+    if names.iter().any(|names| names.declares(Sort::Label)) {
+        // Its faults come again below.
+        let mut draft = empty(name, elements);
+        constructors::declare(&mut draft, files);
+        written.add_to(&mut draft, &[]);
+        labels = labels::named(&draft);
     }
-    let is_switched = knows_single_root(files);
-    for (file, names) in files.iter().zip(&names) {
-        let scope = step::Scope { names, constants_vary, concluded: &concluded };
-        for (name, written) in &file.steps {
-            let settled =
-                if is_switched { single_root::settled(written, has_single_root) } else { Some(Cow::Borrowed(written)) };
-            let Some(written) = settled else { continue };
-            faults.extend(add_steps(&mut schema, &scope, name, &written, yields).err().into_iter().flatten());
-        }
-    }
+    faults.extend(written.add_to(&mut schema, &labels));
     faults.extend(check::settle_number_columns(&mut schema));
     markers::add_new_start(&mut schema);
     markers::add_end_marker(&mut schema);
@@ -105,6 +84,63 @@ pub(crate) fn resolve(
     warnings.extend(markers::end_in_a_rule(&schema));
     warnings.extend(doubts);
     Ok((schema, warnings))
+}
+
+fn empty(name: &str, elements: &Elements) -> Resolved {
+    Resolved {
+        name: name.to_owned(),
+        steps: IdVec::new(),
+        predicates: predefined(),
+        constants: IdVec::new(),
+        words: Vec::new(),
+        options: Options::default(),
+        elements: elements.clone(),
+        routines: IdVec::new(),
+        constructors: Vec::new(),
+        stack_top: None,
+        has_new_start: false,
+        has_ranges: false,
+        has_end_marker: false,
+        roles: Default::default(),
+    }
+}
+
+/// The declarations and steps of all files, and what they are read with.
+struct Written<'a> {
+    files: &'a [File],
+    /// For each file.
+    names: &'a [Names],
+    concluded: &'a [&'a str],
+    has_single_root: bool,
+    yields: Option<&'a Yields>,
+}
+
+impl Written<'_> {
+    /// Returns their faults.
+    fn add_to(&self, schema: &mut Resolved, labels: &[String]) -> Vec<Diagnostic> {
+        let Self { files, names, concluded, has_single_root, yields } = *self;
+        let constants_vary = names.iter().any(|names| names.declares(Sort::Constant));
+        let scope = |names| step::Scope { names, constants_vary, labels, concluded };
+        let mut faults = Vec::new();
+        for (file, scope) in files.iter().zip(names.iter().map(scope)) {
+            for (directive, written) in &file.declarations {
+                faults.extend(declaration::declare(schema, &scope, directive, written).err().into_iter().flatten());
+            }
+        }
+        let is_switched = knows_single_root(files);
+        for (file, scope) in files.iter().zip(names.iter().map(scope)) {
+            for (name, written) in &file.steps {
+                let settled = if is_switched {
+                    single_root::settled(written, has_single_root)
+                } else {
+                    Some(Cow::Borrowed(written))
+                };
+                let Some(written) = settled else { continue };
+                faults.extend(add_steps(schema, &scope, name, &written, yields).err().into_iter().flatten());
+            }
+        }
+        faults
+    }
 }
 
 /// Adds the steps that a written one stands for. Where several have faults, those of the first are enough.

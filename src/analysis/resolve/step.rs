@@ -21,6 +21,8 @@ pub(super) struct Scope<'a> {
     pub names: &'a Names,
     /// Whether some variable ranges over constants, so that a constant cannot be part of an item's shape.
     pub constants_vary: bool,
+    /// The constants that a variable of the sort `label` can match within an item.
+    pub labels: &'a [String],
     /// A relation that the schema concludes hides a built-in one, so that a new built-in breaks no schema.
     pub concluded: &'a [&'a str],
 }
@@ -33,6 +35,22 @@ pub(super) struct Resolver<'a> {
 }
 
 pub(super) type Outcome<T> = Result<T, Diagnostic>;
+
+fn quoted(element: &Element) -> Option<&str> {
+    let Element::Pieces(pieces) = element else { return None };
+    if let [Spanned { node: ast::Piece::Word(name), .. }] = &pieces[..] { Some(name) } else { None }
+}
+
+/// For the usual slips in naming a label.
+fn sort_hint(expected_and_found: [Kind; 2]) -> Option<&'static str> {
+    match expected_and_found {
+        [Kind::Constant, Kind::Symbols] => Some("a single letter is a variable; write a label in quotes, as in `'O'`"),
+        [Kind::Constant, Kind::Number] => {
+            Some("for labels that come as numbers, declare the variable and the `@input` with the sort `integer`")
+        }
+        _ => None,
+    }
+}
 
 /// `alpha B ⇒* ε` is one condition for each piece.
 fn piecewise(formula: &Spanned<Formula>) -> Vec<Spanned<Formula>> {
@@ -191,8 +209,14 @@ impl Resolver<'_> {
                 }
             },
             Formula::Compare(left, comparison, right) => {
-                let (left_term, left_kind) = self.value(left)?;
-                let (right_term, right_kind) = self.value(right)?;
+                let ((left_term, left_kind), (right_term, right_kind)) = if quoted(&left.node).is_some() {
+                    let right = self.value(right)?;
+                    (self.value_beside(left, right.1)?, right)
+                } else {
+                    let left = self.value(left)?;
+                    let right = self.value_beside(right, left.1)?;
+                    (left, right)
+                };
                 if comparison.is_ordering() && left_kind != Kind::Number {
                     return Err(self.clash(
                         &left.span,
@@ -206,7 +230,7 @@ impl Resolver<'_> {
                         &right.span,
                         right_kind,
                         &left_kind.describe(&self.schema.elements),
-                        "compare values of one sort",
+                        sort_hint([left_kind, right_kind]).unwrap_or("compare values of one sort"),
                     ));
                 }
                 Condition::Compare(left_term, *comparison, right_term)
@@ -257,8 +281,10 @@ impl Resolver<'_> {
                         args.push(self.sequence(stretch)?);
                     }
                 }
-                _ => match self.value(element)? {
-                    (Term::Constant(tag), _) if !self.scope.constants_vary => parts.push(Part::Tag(tag)),
+                _ => match self.element_of_item(element)? {
+                    (Term::Constant(tag), _) if !self.may_vary(&self.schema.constants[tag]) => {
+                        parts.push(Part::Tag(tag))
+                    }
                     (term, kind) => {
                         parts.push(Part::Column(kind));
                         args.push(term);
@@ -271,15 +297,40 @@ impl Resolver<'_> {
         Ok(())
     }
 
+    fn may_vary(&self, constant: &str) -> bool {
+        self.scope.constants_vary || self.scope.labels.iter().any(|label| label == constant)
+    }
+
+    fn element_of_item(&mut self, element: &Spanned<Element>) -> Outcome<(Term, Kind)> {
+        let is_label = quoted(&element.node).is_some_and(|name| self.scope.labels.iter().any(|label| label == name));
+        self.value_beside(element, if is_label { Kind::Constant } else { Kind::Symbols })
+    }
+
+    /// Where a constant is expected, a name in quotes is one, and no word.
+    fn value_beside(&mut self, element: &Spanned<Element>, expected: Kind) -> Outcome<(Term, Kind)> {
+        match quoted(&element.node).filter(|_| expected == Kind::Constant) {
+            Some(name) => Ok((Term::Constant(self.schema.constants.intern(name.to_owned())), expected)),
+            None => self.value(element),
+        }
+    }
+
     fn relation(&mut self, call: &ast::Call) -> Outcome<Atom> {
         let name = &call.name.node;
         let place = self.place(&call.name.span);
-        let args = call.args.iter().map(|arg| self.term(&arg.node, &arg.span)).collect::<Outcome<Vec<Term>>>()?;
-        let columns = self.columns(&args, &place)?;
         let built_in =
             BUILT_IN.iter().find(|(built_in, _)| built_in == name && !self.scope.concluded.contains(built_in));
         let form = built_in.map_or_else(|| Form::Relation(name.clone()), |(_, form)| form.clone());
-        let Some(predicate) = self.schema.predicates.find(|predicate| predicate.form == form) else {
+        let known = self.schema.predicates.find(|predicate| predicate.form == form);
+        let mut args = Vec::new();
+        for (at, arg) in call.args.iter().enumerate() {
+            let column = known.and_then(|known| self.schema.predicates[known].columns.get(at)).copied();
+            args.push(match column.filter(|_| quoted(&arg.node).is_some()) {
+                Some(column) => self.value_beside(arg, column.kind)?.0,
+                None => self.term(&arg.node, &arg.span)?,
+            });
+        }
+        let columns = self.columns(&args, &place)?;
+        let Some(predicate) = known else {
             if columns.len() < args.len() {
                 let hint = "put a step that concludes it, or its `@import`, before this one";
                 return Err(place.error(format!("the sort of `_` in `{name}` is not known yet")).with_hint(hint));
@@ -295,7 +346,8 @@ impl Resolver<'_> {
         for ((column, arg), written) in known.iter().zip(&args).zip(&call.args) {
             if let Some(found) = self.kind(arg).filter(|&found| found != column.kind) {
                 let hint = format!("an argument of `{name}` has the same sort wherever it is used");
-                return Err(self.clash(&written.span, found, &column.kind.describe(&self.schema.elements), &hint));
+                let hint = sort_hint([column.kind, found]).unwrap_or(&hint);
+                return Err(self.clash(&written.span, found, &column.kind.describe(&self.schema.elements), hint));
             }
         }
         Ok(Atom { predicate, args })
@@ -325,7 +377,16 @@ impl Resolver<'_> {
     pub fn number(&mut self, element: &Spanned<Element>) -> Outcome<Term> {
         match self.value(element)? {
             (term, Kind::Number) => Ok(term),
-            (_, kind) => Err(self.clash(&element.span, kind, "a number", "declare an integer with `@var x : integer`")),
+            (_, kind) => {
+                let after = &self.head.source.text[element.span.end..];
+                let may_be_name = after.strip_prefix('-').is_some_and(|rest| rest.starts_with(char::is_uppercase));
+                let hint = if may_be_name {
+                    "write a label with a hyphen in quotes, as in `'B-PER'`"
+                } else {
+                    "declare an integer with `@var x : integer`"
+                };
+                Err(self.clash(&element.span, kind, "a number", hint))
+            }
         }
     }
 

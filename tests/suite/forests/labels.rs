@@ -109,3 +109,56 @@ fn auto_takes_a_single_root_unless_the_grammar_has_a_rule_for_it() {
     assert_eq!(count("auto", "ROOT -> 'w'\n'w' -> 'w'", &[]), "12");
     assert_eq!(count("auto", "ROOT -> 'w'\n'w' -> 'w'", &["--single-root"]), "7");
 }
+
+/// The number of analyses of two words with a score `Emit(i; t)` of zero for each of three labels.
+fn count_with(steps: &str) -> Value {
+    let folder = Folder::new();
+    let schema = folder.write("own.sch", format!("@var s t : label\n@input Emit(i; t)\n{steps}"));
+    let facts = json!({"Emit": {"scores": [[0, 0, 0], [0, 0, 0]], "labels": ["O", "B-PER", "Out"]}});
+    let [first, second] = [&[][..], &["--disable", "all"]].map(|flags| {
+        let outcome = parse(&schema, &facts, &[&["--json", "--count", "--inside"], flags].concat());
+        assert_eq!((outcome.status, &*outcome.stderr), (0, ""), "{steps}");
+        outcome.objects().remove(0)
+    });
+    let count: f64 = first["count"].as_str().unwrap().parse().unwrap();
+    assert!(
+        (first["inside"].as_f64().unwrap() - count.ln()).abs() < 1e-9 && first["count"] == second["count"],
+        "{steps}"
+    );
+    first["count"].clone()
+}
+
+#[test]
+fn a_step_can_name_a_label_anywhere() {
+    const NEXT: &str = "@step Next [ s , i ] ----- Emit(i; t)";
+    const GOAL: &str = "@goal [ t , length ]";
+    let first = "@step First ----- Emit(0; t) [ t , 1 ]";
+    let cases = [
+        (
+            format!(
+                "{first} {NEXT} , t != Out [ t , i+1 ] @step Own [ s , i ] ----- Emit(i; Out) [ Out , i+1 ] {GOAL}"
+            ),
+            "9",
+        ),
+        (
+            format!(
+                "{first} {NEXT} , 'O' != t [ t , i+1 ] @step Own [ s , i ] ----- Emit(i; 'O') [ 'O' , i+1 ] {GOAL}"
+            ),
+            "9",
+        ),
+        (format!("{first} {NEXT} , t != 'B-PER' [ t , i+1 ] {GOAL}"), "6"),
+        (format!("@step First ----- [ Begin , 0 ] {NEXT} [ t , i+1 ] {GOAL}"), "9"),
+        (format!("{first} {NEXT} [ t , i+1 ] @goal [ Out , length ]"), "3"),
+        (format!("{first} {NEXT} [ t , i+1 ] @goal [ 'B-PER' , length ]"), "3"),
+        // `Done` is no label, or else `End` would be a cycle.
+        (
+            format!(
+                "{first} {NEXT} [ t , i+1 ] @step End [ t , length ] ----- [ Done , length ] @goal [ Done , length ]"
+            ),
+            "9",
+        ),
+    ];
+    for (steps, count) in cases {
+        assert_eq!(count_with(&steps), count, "{steps}");
+    }
+}
