@@ -32,8 +32,11 @@ pub enum ParseError {
     /// A cycle of rules has a weight above one, so that every tree is beaten by another.
     #[error("there is no best tree: a cycle of rules with a weight above 1 makes the weights diverge")]
     NoBestTree,
-    /// The total weight of the analyses is zero or infinite, so that none has a probability.
-    #[error("the analyses have no probabilities: their total weight is zero, or a cycle of rules makes it diverge")]
+    /// The total weight of the analyses is zero or infinite, so that none has a probability, or an expected count is
+    /// infinite.
+    #[error(
+        "the analyses have no probabilities: their total weight is zero, or a cycle makes it or the counts diverge"
+    )]
     NoDistribution,
     /// A user's function or a grammar's features could not go on; the text says why.
     #[error("{0}")]

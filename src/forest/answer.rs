@@ -101,7 +101,7 @@ fn text(graph: &Graph, (column, value): (Column, i32)) -> Arc<str> {
 /// The facts of the sentence among the leaves: by their relations as they are declared, then by their positions.
 pub(super) fn facts(graph: &Graph, leaves: &[NodeId]) -> Vec<Fact> {
     let predicates = &graph.parser.schema.predicates;
-    let is_input = |id: PredicateId| matches!(predicates[id].supply, Some((Supplier::Sentence, _)));
+    let is_input = |id: PredicateId| predicates[id].is_supplied_by(Supplier::Sentence);
     let mut rows = Vec::with_capacity(leaves.len());
     let mut argument_count = 0;
     for &leaf in leaves {

@@ -145,6 +145,11 @@ pub(super) struct Cycle<'e> {
 }
 
 impl Cycle<'_> {
+    /// With just some of the members.
+    pub fn part(&self, is_in: impl Fn(NodeId) -> bool) -> Self {
+        Self { members: self.members.iter().filter(|(node, _)| is_in(*node)).cloned().collect(), afford: self.afford }
+    }
+
     /// Fails once the time is up, or if this many bytes more pass the limit. Every long loop over a cycle calls it.
     pub fn afford(&self, bytes: usize) -> Result<(), ParseError> {
         (self.afford)(bytes)

@@ -69,10 +69,15 @@ pub(super) fn spread<G: Edges>(
     Ok(())
 }
 
+/// At the very edge of convergence, a finite weight has endless flows.
 fn solve_cycle(
     equations: Vec<Equation>,
     afford: impl Fn(usize) -> Result<(), ParseError>,
 ) -> Result<Vec<f64>, ParseError> {
+    let endless = vec![f64::INFINITY; equations.len()];
+    if equations.iter().any(|equation| equation[&equations.len()] == f64::INFINITY) {
+        return Ok(endless);
+    }
     let mut flows = vec![0.0; equations.len()];
     flows.push(1.0);
     for _ in 0..PLAIN_ROUNDS {
@@ -87,5 +92,5 @@ fn solve_cycle(
         }
         afford(0)?;
     }
-    linear::solve(equations, afford)?.ok_or(ParseError::NoDistribution)
+    Ok(linear::solve(equations, afford)?.unwrap_or(endless))
 }

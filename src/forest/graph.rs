@@ -144,12 +144,11 @@ impl<'p, 'c> Graph<'p, 'c> {
         let plan = variant.plan.forest.as_ref().expect("the task has a forest");
         let queues = &variant.executable.program().queues;
         let (node_width, listed_width) = (queues[plan.nodes].row.width(), queues[plan.edges].row.width());
-        let is_bare = |query: &Query| query.shape.tails.is_empty() && query.shape.rule_children.is_none();
         let may_be_axiom: IdVec<NodeKindId, bool> = variant
             .program
             .node_kinds
             .ids()
-            .map(|kind| plan.queries.values().any(|query| query.shape.source == kind && is_bare(query)))
+            .map(|kind| plan.queries.values().any(|query| query.shape.source == kind && query.shape.is_bare()))
             .collect();
         let signatures = plan.queries.map(|query| {
             let mut tails: Vec<NodeKindId> =

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use super::evaluate::{Algebra, Cycle, Values};
 use super::graph::{Edge, NodeId};
 use super::linear::{self, BYTES_PER_ENTRY, Equation};
+use super::zeros::Weighing;
 use crate::error::ParseError;
 use crate::formalism::cfg::Cfg;
 
@@ -15,6 +16,11 @@ const NEWTON_ROUNDS: usize = 200;
 const SETTLED: f64 = 1e-15;
 /// Newton's method stops at this relative step. At the very edge of convergence, the error is about the last step.
 const SMALL_STEP: f64 = 1e-7;
+/// There each step is half the last, and elsewhere far less than this share of it.
+const SLOW_PROGRESS: f64 = 0.4;
+/// So the last step is taken this many times. The values then err upwards, and a cycle that they bring to the weight one
+/// diverges as it should.
+const LAST_STRIDE: f64 = 2.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Inside<'a>(pub &'a Cfg);
@@ -43,7 +49,7 @@ impl Inside<'_> {
 
     /// Solves `(I - J) step = f(x) - x`, with each unknown scaled by its current value, and takes the step.
     /// Returns the greatest relative step, or nothing when the cycle's weights have no finite sum.
-    fn newton_step(&self, cycle: &Cycle, values: &mut Values<f64>) -> Result<Option<f64>, ParseError> {
+    fn newton_step(&self, cycle: &Cycle, values: &mut Values<f64>, last: f64) -> Result<Option<f64>, ParseError> {
         let members: Vec<_> = cycle.members.iter().filter(|(node, _)| values[*node].is_finite()).collect();
         let numbers: HashMap<NodeId, usize> =
             members.iter().enumerate().map(|(number, (node, _))| (*node, number)).collect();
@@ -62,12 +68,16 @@ impl Inside<'_> {
             }
         }
         let Some(steps) = linear::solve(rows, |bytes| cycle.afford(bytes))? else { return Ok(None) };
-        for ((node, _), step) in members.into_iter().zip(&steps) {
-            values[*node] += step.max(0.0).ln_1p();
+        let greatest = steps.iter().copied().fold(0.0, f64::max);
+        let stride = if greatest <= SMALL_STEP && greatest > SLOW_PROGRESS * last { LAST_STRIDE } else { 1.0 };
+        for ((node, _), step) in members.into_iter().zip(steps) {
+            values[*node] += (stride * step.max(0.0)).ln_1p();
         }
-        Ok(Some(steps.into_iter().fold(0.0, f64::max)))
+        Ok(Some(greatest))
     }
 }
+
+impl Weighing for Inside<'_> {}
 
 impl Algebra for Inside<'_> {
     type Value = f64;
@@ -109,8 +119,10 @@ impl Algebra for Inside<'_> {
                 break;
             }
         }
+        let mut last = f64::INFINITY;
         for _ in 0..NEWTON_ROUNDS {
-            let Some(step) = self.newton_step(cycle, values)? else { break };
+            let Some(step) = self.newton_step(cycle, values, last)? else { break };
+            last = step;
             if step <= SMALL_STEP {
                 return Ok(cycle.members.iter().all(|(node, _)| values[*node] < f64::INFINITY));
             }

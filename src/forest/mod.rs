@@ -30,6 +30,7 @@ mod trace;
 mod tree_builder;
 mod usage;
 mod viterbi;
+mod zeros;
 
 use std::ops::Deref;
 

@@ -17,6 +17,7 @@ use super::graph::{Graph, NodeId, ROOT};
 use super::rows::{Chance, Goal, Solver};
 use super::scores::Scores;
 use super::viterbi::{Best, Measure, Viterbi};
+use super::zeros::{has_zero_weights, search_again};
 use crate::error::ParseError;
 use crate::formalism::extension::Analyses;
 use crate::runtime::activity::Phase;
@@ -200,7 +201,11 @@ impl<'g, 'a> Trees<'g, 'a> {
     /// Often no other is wanted, so this one is found without ranking any edges.
     fn best_derivation(&mut self) -> Result<Option<Found<'a>>, ParseError> {
         if !self.solver.may_use_rows(self.graph, Goal::Best(self.measure)) {
-            return self.derivation_on_demand();
+            match self.derivation_on_demand() {
+                // Only a search from the root can tell whether the cycle matters.
+                Err(ParseError::NoBestTree) if has_zero_weights(self.graph.cfg) => {}
+                outcome => return outcome,
+            }
         }
         if self.scores.insert(Scores::new(self.graph, self.solver, self.measure)?).is_in_rows() {
             if self.solver.log_total() == f64::NEG_INFINITY {
@@ -229,7 +234,7 @@ impl<'g, 'a> Trees<'g, 'a> {
         if let Some(Scores::Searched(values, measure)) = &mut self.scores {
             let viterbi = Viterbi { measure: *measure, cfg: self.graph.cfg };
             if !extend(self.graph, &viterbi, values, ROOT)? {
-                return Err(ParseError::NoBestTree);
+                *values = search_again(self.graph, &viterbi, false)?.ok_or(ParseError::NoBestTree)?;
             }
         }
         loop {

@@ -47,7 +47,7 @@ pub(super) fn tally<'a>(
                 continue;
             }
         }
-        return Ok((tally, log_total));
+        return if tally.is_finite() { Ok((tally, log_total)) } else { Err(ParseError::NoDistribution) };
     }
 }
 

@@ -65,6 +65,14 @@ impl Tally {
         Self { spans: None, labelled_facts: None, labelled_items: None, wants_only_facts: true, ..Self::new(graph) }
     }
 
+    /// Whether all that is wanted is finite.
+    pub fn is_finite(&self) -> bool {
+        // A pass without an early exit runs on vectors.
+        let all_finite = |uses: &[f64]| uses.iter().fold(true, |all, uses| all & uses.is_finite());
+        all_finite(if self.wants_only_facts { &[] } else { &self.rules })
+            && self.facts.iter().all(|(_, uses)| all_finite(uses))
+    }
+
     pub fn facts_mut(&mut self, relation: PredicateId) -> Option<&mut [f64]> {
         self.facts.iter_mut().find(|(id, _)| *id == relation).map(|(_, uses)| &mut uses[..])
     }

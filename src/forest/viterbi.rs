@@ -2,6 +2,7 @@
 
 use super::evaluate::{Algebra, Cycle, Values};
 use super::graph::{Edge, NodeId};
+use super::zeros::Weighing;
 use crate::error::ParseError;
 use crate::formalism::cfg::Cfg;
 
@@ -41,6 +42,22 @@ impl Viterbi<'_> {
     #[inline(always)]
     pub fn score(&self, edge: Edge, values: &Values<Best>) -> f64 {
         edge.fold_tails(self.own_score(edge), |score, tail| score + values[tail].score)
+    }
+}
+
+impl Weighing for Viterbi<'_> {
+    /// Any edges will do that lead out of the cycle.
+    fn pass_over(&self, idle: &Cycle, values: &mut Values<Best>) {
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (node, edges) in &idle.members {
+                let is_ready = |edge: &Edge| edge.tails().all(|tail| values[tail].edge != NO_EDGE);
+                if let Some(number) = edges.iter().position(is_ready).filter(|_| values[*node].edge == NO_EDGE) {
+                    values[*node].edge = number as u32;
+                    has_changed = true;
+                }
+            }
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Trees, counts, weights and repairs, against brute force.
 
+mod cycles;
 mod guard;
 mod labels;
 mod models;

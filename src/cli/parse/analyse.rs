@@ -274,14 +274,21 @@ impl<'a> Analyser<'a> {
         report.count = results.count.then(|| forest.count()).transpose()?;
         report.unoptimal = if results.count { forest.count_unoptimal()? } else { None };
         report.inside = results.inside.then(|| forest.inside()).transpose()?;
+        // Without a distribution there may still be a best tree, so that error waits.
+        let mut distribution = Ok(());
         if results.marginals {
-            let rule_texts = &self.rule_texts;
-            report.marginals =
-                Some(forest.marginals()?.map(|marginals| Uses { marginals, rule_texts: Arc::clone(rule_texts) }));
+            let rule_texts = Arc::clone(&self.rule_texts);
+            match forest.marginals() {
+                Err(error @ ParseError::NoDistribution) => distribution = Err(error),
+                found => report.marginals = Some(found?.map(|marginals| Uses { marginals, rule_texts })),
+            }
         }
         // Each line has a seed of its own, so that two like sentences get different trees on any number of threads.
         let seed = results.seed ^ (line as u64).wrapping_sub(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        report.samples = results.sample.map(|count| forest.samples(count, seed)).transpose()?;
+        match results.sample.map(|count| forest.samples(count, seed)).transpose() {
+            Err(error @ ParseError::NoDistribution) => distribution = Err(error),
+            found => report.samples = found?,
+        }
         let draws_a_tree =
             results.best.or(results.sample).is_none() && results.draw.is_some_and(|drawing| drawing != Drawing::Dot);
         report.trees =
@@ -289,7 +296,7 @@ impl<'a> Analyser<'a> {
         report.picture =
             (results.draw == Some(Drawing::Dot) && forest.accepted()).then(|| forest.to_graphviz()).transpose()?;
         report.best = results.best_count().map(|most| forest.best_trees().take(most).collect()).transpose()?;
-        Ok(())
+        distribution
     }
 
     fn draw_trees(&self, report: &mut Report) {

@@ -9,9 +9,10 @@ use super::weighting::Weighting;
 use crate::analysis::logic::NodeKindId;
 use crate::analysis::weighted::{Finder, Grounding, Outline, Owner, Plan, Subject};
 use crate::error::ParseError;
-use crate::forest::evaluate::{Algebra, Outcome, Searching, Values, search};
+use crate::forest::evaluate::{Outcome, Searching, Values, search};
 use crate::forest::graph::{Graph, NodeId, Scene};
 use crate::forest::viterbi::Measure;
+use crate::forest::zeros::{self, Weighing};
 use crate::ir::weighted::{ArrayId, Layout, Place};
 use crate::parser::{CompiledParser, NEARLY_ZERO, Recognition, Scratch, Supplied, Task};
 use crate::runtime::activity::{self, Phase};
@@ -180,7 +181,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Gives the nodes their values, in rows if the chart is crowded, and else by the algebra.
-    pub fn solve<A: Algebra>(
+    pub fn solve<A: Weighing>(
         &mut self,
         graph: &mut Graph<'a, '_>,
         goal: Goal,
@@ -190,20 +191,25 @@ impl<'a> Solver<'a> {
         if self.solution.as_ref().is_some_and(|solution| solution.goal == goal) {
             return Ok(Solved::InRows);
         }
+        let over_edges = |graph: &mut Graph, outcome: Outcome<A::Value>| match outcome.values() {
+            None => zeros::search_again(graph, algebra, keeps_order).map(Solved::OverEdges),
+            values => Ok(Solved::OverEdges(values)),
+        };
         if let Some(outline) = self.outline_for(graph, goal) {
             // Gates take a second recognition, and a plane for each part of a rule. A search that costs less is better.
             if outline.has_gates() {
                 let most_edges = small_forest(graph);
                 match search(graph, algebra, Searching { keeps_order, most_edges })? {
                     Outcome::TooManyEdges => {}
-                    outcome => return Ok(Solved::OverEdges(outcome.values())),
+                    outcome => return over_edges(graph, outcome),
                 }
             }
             if self.try_rows(graph.scene(), goal)? {
                 return Ok(Solved::InRows);
             }
         }
-        Ok(Solved::OverEdges(search(graph, algebra, Searching { keeps_order, most_edges: usize::MAX })?.values()))
+        let outcome = search(graph, algebra, Searching { keeps_order, most_edges: usize::MAX })?;
+        over_edges(graph, outcome)
     }
 
     /// From now on, the goal is left to the search over edges.
