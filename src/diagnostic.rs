@@ -42,6 +42,11 @@ impl Place {
         Self { source: Arc::clone(source), span }
     }
 
+    /// `part` must be a slice of the source's text.
+    pub fn of_part(source: &Arc<Source>, part: &str) -> Self {
+        Self::new(source, crate::text::span(&source.text, part))
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text[self.span.clone()]
     }

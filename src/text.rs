@@ -67,3 +67,9 @@ pub(crate) fn skip_blanks(mut text: &str) -> &str {
         }
     }
 }
+
+/// Where `part`, which must be a slice of `whole`, stands in it.
+pub(crate) fn span(whole: &str, part: &str) -> std::ops::Range<usize> {
+    let start = part.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + part.len()
+}

@@ -21,9 +21,10 @@ impl Parser {
             let shown: Vec<String> = shape.iter().map(usize::to_string).collect();
             sizes.iter().any(|&size| size < wanted).then(|| {
                 let name = &table.relation;
+                let proviso = if sizes.len() > 1 { ", if those are the ends of spans or arcs" } else { "" };
                 let words = counted(length, "word");
                 format!(
-                    "the scores of `{name}` are {}, but {words} need {wanted} for each position",
+                    "the scores of `{name}` are {}, but {words} need {wanted} for each position{proviso}",
                     shown.join(" by ")
                 )
             })

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::cfg::{Cfg, HELPER_MARK, Production, RuleId, Symbol};
-use super::place::{place, span};
 use crate::diagnostic::{Diagnostic, Error, Place, Source, Topic, brief_list, counted};
 use crate::id::{Id, IdVec};
+use crate::text::span;
 
 /// Tables have a row for each place in a rule, and some have one for each pair of places.
 const MAX_RULE_LENGTH: usize = 1000;
@@ -58,7 +58,7 @@ impl<'a> Builder<'a> {
 
     /// Where `part`, a slice of the source's text, stands in it.
     pub fn place(&self, part: &str) -> Place {
-        place(self.source, part)
+        Place::of_part(self.source, part)
     }
 
     fn number(&mut self, name: Name<'a>) -> Symbol {

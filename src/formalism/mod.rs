@@ -16,7 +16,6 @@ mod lint;
 pub(crate) mod new_start;
 mod nltk;
 mod pcfg;
-mod place;
 pub(crate) mod stored;
 mod tag;
 mod tokeniser;

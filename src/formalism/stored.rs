@@ -121,10 +121,18 @@ fn start_line(cfg: &Cfg, default: Option<Symbol>) -> String {
     format!("%start {}\n", names.join(" "))
 }
 
+/// As a word is. The treebank's tag `''` is not.
+fn is_quoted(name: &str) -> bool {
+    name.len() > 2 && ['\'', '"'].iter().any(|&quote| name.starts_with(quote) && name.ends_with(quote))
+}
+
 /// In NLTK's notation.
 pub(super) fn quoted_text(cfg: &Cfg) -> Result<String, Diagnostic> {
     check_nonterminals(cfg, |name| {
-        name.starts_with('|') || strip_arrow(name).is_some() || name.starts_with('#') && !is_name_with_hash(name)
+        name.starts_with(['|', '['])
+            || is_quoted(name)
+            || strip_arrow(name).is_some()
+            || name.starts_with('#') && !is_name_with_hash(name)
     })?;
     let mut text = header(cfg.origin()) + &start_line(cfg, cfg.rules.iter().next().map(|(_, rule)| rule.lhs));
     for (id, rule) in cfg.rules.iter() {

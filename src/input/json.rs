@@ -1,7 +1,5 @@
 //! JSON Lines: for each sentence an object with its tokens or its lattice, and facts with scores.
 
-mod arrays;
-
 use std::borrow::Cow;
 
 use serde::Deserialize;
@@ -10,9 +8,9 @@ use serde_json::{Map, Value};
 use super::annotations::{Annotations, Token};
 use super::facts::{DenseScores, FactTable, TableBuilder};
 use super::fault::{Fault, Line};
+use super::json_arrays::ArrayLine;
 use super::{Sentence, lattice};
 use crate::text::normalise;
-use arrays::ArrayLine;
 
 const OBJECT_FORM: &str = r#"a line looks like {"tokens": ["dogs", "bark"], "facts": {"Arc": [[2, 1, -0.1]]}}"#;
 const TOKEN_FORM: &str = r#"a token is "bark", or {"word": "bark", "tags": {"V": -0.1, "N": -2.3}}"#;

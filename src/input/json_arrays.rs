@@ -7,7 +7,7 @@ use serde::de::{DeserializeSeed, Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
-use crate::input::facts::DenseScores;
+use super::facts::DenseScores;
 
 /// A line whose facts, if it has any, are all such arrays.
 #[derive(Deserialize)]

@@ -6,6 +6,7 @@ mod conllu;
 pub(crate) mod facts;
 mod fault;
 mod json;
+mod json_arrays;
 mod lattice;
 mod lines;
 mod reader;

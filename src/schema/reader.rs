@@ -74,8 +74,7 @@ impl<'a> Reader<'a> {
 
     /// Where `part`, a slice of the text, stands in it.
     fn place_of(&self, part: &str) -> Place {
-        let start = part.as_ptr().addr() - self.source.text.as_ptr().addr();
-        self.place(start..start + part.len())
+        Place::of_part(self.source, part)
     }
 
     /// The rest of the line, without its comment.

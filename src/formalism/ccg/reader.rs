@@ -16,7 +16,6 @@ use crate::diagnostic::{Diagnostic, Error, Place, Source, brief_list, counted};
 use crate::element::features::lambda::Term;
 use crate::element::features::logic;
 use crate::element::terms::TermId;
-use crate::formalism::place::place;
 
 /// Each fault costs a search for a similar name.
 const MOST_FAULTS: usize = 50;
@@ -95,7 +94,7 @@ pub(super) fn read(source: &Arc<Source>) -> Result<(Lexicon, Vec<Diagnostic>), E
 
 impl<'a> Reader<'a> {
     fn place(&self, part: &str) -> Place {
-        place(self.source, part)
+        Place::of_part(self.source, part)
     }
 
     fn line(&mut self, line: &'a str) -> Result<(), Diagnostic> {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Error, Place, Source, counted};
-use crate::formalism::place::place;
 use crate::formalism::yields::YieldFunction;
 use crate::limits::MAX_ELEMENTS;
 
@@ -43,13 +42,13 @@ fn number(written: &str) -> Option<f64> {
 
 fn odds(source: &Arc<Source>, written: &str) -> Result<f64, Diagnostic> {
     number(written).ok_or_else(|| {
-        let fault = place(source, written).error(format!("`{written}` is not a weight"));
+        let fault = Place::of_part(source, written).error(format!("`{written}` is not a weight"));
         fault.with_hint("a weight is a number that is not negative, such as 12, 0.25 or 1/4")
     })
 }
 
 fn yield_function(source: &Arc<Source>, written: &str, children: &[&str]) -> Result<YieldFunction, Diagnostic> {
-    let fault = |message: String, hint: &str| place(source, written).error(message).with_hint(hint);
+    let fault = |message: String, hint: &str| Place::of_part(source, written).error(message).with_hint(hint);
     let child = |digit: char| digit.to_digit(10).map(|digit| digit as usize);
     let range = |digits: &str| digits.chars().map(child).collect::<Option<Vec<_>>>().filter(|range| !range.is_empty());
     let Some(ranges) = written.split(',').map(range).collect() else {
@@ -87,11 +86,11 @@ fn rule<'a>(source: &Arc<Source>, line: &'a str, is_weight_first: bool) -> Resul
         [lhs, ref children @ .., function, weight] if !children.is_empty() => (lhs, children, Some(function), weight),
         _ => {
             let message = format!("this rule has only {}", counted(fields.len(), "field"));
-            return Err(place(source, line).error(message).with_hint(RULE_FORM));
+            return Err(Place::of_part(source, line).error(message).with_hint(RULE_FORM));
         }
     };
     if children.len() > 2 {
-        let fault = place(source, line).error(format!("this rule has {} children", children.len()));
+        let fault = Place::of_part(source, line).error(format!("this rule has {} children", children.len()));
         return Err(fault.with_hint("binarise the grammar: a rule has one child or two"));
     }
     let function = match function {
@@ -99,21 +98,23 @@ fn rule<'a>(source: &Arc<Source>, line: &'a str, is_weight_first: bool) -> Resul
         None => YieldFunction::concatenation(children.len()),
     };
     let rhs = RightSide::Children(children.to_vec(), function);
-    Ok(WrittenRule { lhs, rhs, odds: odds(source, weight)?, line: place(source, line) })
+    Ok(WrittenRule { lhs, rhs, odds: odds(source, weight)?, line: Place::of_part(source, line) })
 }
 
 fn entries<'a>(source: &Arc<Source>, line: &'a str) -> Result<Vec<WrittenRule<'a>>, Diagnostic> {
     let (word, rest) = line.split_once('\t').or_else(|| line.split_once(' ')).unwrap_or((line, ""));
     let fields: Vec<&str> = rest.split_whitespace().collect();
     let (pairs @ [_, ..], []) = fields.as_chunks() else {
-        return Err(place(source, line).error(format!("`{word}` lacks a tag or a weight")).with_hint(ENTRY_FORM));
+        return Err(Place::of_part(source, line)
+            .error(format!("`{word}` lacks a tag or a weight"))
+            .with_hint(ENTRY_FORM));
     };
     let entry = |&[lhs, weight]: &[&'a str; 2]| {
         Ok(WrittenRule {
             lhs,
             rhs: RightSide::Word(word.trim()),
             odds: odds(source, weight)?,
-            line: place(source, line),
+            line: Place::of_part(source, line),
         })
     };
     pairs.iter().map(entry).collect()

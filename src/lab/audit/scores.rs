@@ -22,7 +22,7 @@ fn inputs(schema: &Resolved) -> impl Iterator<Item = (&Predicate, &[Sort])> {
 /// Whether the schema reads facts that are all numbers and labels, and no rules.
 pub(super) fn reads_only_scores(schema: &Resolved) -> bool {
     let is_plain = |sort: &Sort| matches!(sort, Sort::Position | Sort::Integer | Sort::Label | Sort::Constant);
-    let has_rules = schema.roles.builds_trees || schema.roles.idle_rules.is_some();
+    let has_rules = schema.roles.asks_for_rules();
     !has_rules && inputs(schema).next().is_some() && inputs(schema).all(|(_, sorts)| sorts.iter().all(is_plain))
 }
 

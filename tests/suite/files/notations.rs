@@ -211,7 +211,7 @@ fn a_long_sequence_is_one_flat_tree() {
 
 #[test]
 fn what_would_be_read_back_as_something_else_is_marked_or_refused() {
-    for name in ["#x", "|x", "::=x"] {
+    for name in ["#x", "|x", "::=x", "|", "[1]"] {
         let grammar = read("lt", &format!("1 0 S --> {name}\n1 0 {name} --> a"));
         let error = grammar.to_text(GrammarFormat::Pcfg).unwrap_err();
         assert!(error.to_string().contains(&format!("cannot hold the nonterminal `{name}`")), "{error}");

@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::diagnostic::Source;
 use crate::formalism::builder::{Builder, Name};
 use crate::formalism::nltk::read_directive;
-use crate::formalism::place::span;
+use crate::text::span;
 pub(super) use automaton::{Expression, add_rules};
 use lexer::{Dialect, Fault, Kind, Token};
 

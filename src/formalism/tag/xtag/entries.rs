@@ -6,8 +6,7 @@ use hashbrown::HashMap;
 
 use super::templates::{TemplateId, Templates};
 use super::trees::readable;
-use crate::diagnostic::{Diagnostic, Source};
-use crate::formalism::place::place;
+use crate::diagnostic::{Diagnostic, Place, Source};
 use crate::formalism::tag::model::{TreeId, Trees};
 use crate::id::{IdVec, define_id};
 
@@ -107,7 +106,7 @@ impl<'a> Reader<'a> {
         let mut usage = Usage { trees: Vec::new(), templates: Vec::new() };
         for name in trees.split_whitespace() {
             let fault = || {
-                place(source, name)
+                Place::of_part(source, name)
                     .error(format!("no tree or family is called `{}`", readable(name)))
                     .with_hint("is its file named in the `.gram` file?")
             };
@@ -116,7 +115,7 @@ impl<'a> Reader<'a> {
         for name in templates.split_whitespace() {
             let definitions = self.templates.definitions(name);
             let fault = || {
-                place(source, name).error(format!("the template `{name}` is not defined")).with_nearest(
+                Place::of_part(source, name).error(format!("the template `{name}` is not defined")).with_nearest(
                     name,
                     self.templates.names(),
                     "define it in templates.lex",
@@ -134,7 +133,7 @@ impl<'a> Reader<'a> {
     /// Returns the entry with its index word.
     fn entry(&mut self, source: &Arc<Source>, line: &'a str) -> Result<(&'a str, EntryId), Diagnostic> {
         let fault = |part: &str, message: &str| {
-            place(source, part)
+            Place::of_part(source, part)
                 .error(message)
                 .with_hint("an entry looks like this: <<INDEX>>go<<ENTRY>>go<<POS>>V<<FAMILY>>Tnx0V")
         };

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Place, Source};
-use crate::formalism::place::place;
 
 const MAX_NESTING: usize = 200;
 
@@ -36,13 +35,13 @@ impl<'a> Form<'a> {
 
     pub fn place(&self, source: &Arc<Source>) -> Place {
         let (Self::List(part, _) | Self::Text(part) | Self::Symbol(part)) = self;
-        place(source, part)
+        Place::of_part(source, part)
     }
 }
 
 pub(super) fn read(source: &Arc<Source>) -> Result<Vec<Form<'_>>, Diagnostic> {
     let fault = |part: &str, message: &str| {
-        place(source, part).error(message).with_hint("the file is a sequence of Lisp forms; is it cut short?")
+        Place::of_part(source, part).error(message).with_hint("the file is a sequence of Lisp forms; is it cut short?")
     };
     let mut rest = source.text.trim_start();
     let mut forms = Vec::new();

@@ -20,7 +20,6 @@ use crate::diagnostic::{Diagnostic, Error, Place, Source};
 use crate::element::features::{Content, FreeVariables, Pool};
 use crate::file::read_beside;
 use crate::formalism::extension::FeaturesId;
-use crate::formalism::place::place;
 use crate::id::IdVec;
 pub(super) use lexicon::{Anchoring, Selection};
 pub(super) use lexicon::{Filling, Lexicon};
@@ -50,7 +49,7 @@ fn start_features(source: &Arc<Source>, mut text: &str, pool: &mut Pool) -> Resu
         let written;
         (written, text) = text.split_at(text.len() - value.len() + length.unwrap_or(value.len()));
         if !trees::equation(source, written, &mut pool.atoms)?.apply(pool, |_, _| Some(root)) {
-            return Err(place(source, written)
+            return Err(Place::of_part(source, written)
                 .error("this start feature contradicts an earlier one")
                 .with_hint("remove one of them"));
         }
@@ -63,8 +62,9 @@ type Name = Box<str>;
 fn mapping(source: &Arc<Source>) -> Result<Vec<(Name, Name)>, Diagnostic> {
     let mut pairs = Vec::new();
     for line in source.text.lines().filter(|line| !line.trim().is_empty()) {
-        let fault =
-            || place(source, line).error("expected `->`").with_hint("a line looks like this: N -> N PropN Pron");
+        let fault = || {
+            Place::of_part(source, line).error("expected `->`").with_hint("a line looks like this: N -> N PropN Pron")
+        };
         let (label, categories) = line.split_once("->").ok_or_else(fault)?;
         pairs.extend(categories.split_whitespace().map(|category| (label.trim().into(), category.into())));
     }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::templates::{TemplateId, Templates};
-use crate::diagnostic::{Diagnostic, Source};
-use crate::formalism::place::place;
+use crate::diagnostic::{Diagnostic, Place, Source};
 use crate::id::{IdVec, define_id};
 
 define_id! {
@@ -57,7 +56,7 @@ impl Morphology {
         let mut known = HashMap::new();
         for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty()) {
             let fault = || {
-                place(source, line)
+                Place::of_part(source, line)
                     .error("this is not a word with its readings")
                     .with_hint("a line looks like this: was <TAB> be <TAB> V 1sg PAST#be <TAB> V 3sg PAST")
             };

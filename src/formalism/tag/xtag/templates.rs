@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Place, Source};
 use crate::element::features::Atoms;
-use crate::formalism::place::place;
 use crate::formalism::tag::equations::Equation;
 use crate::id::{IdVec, define_id};
 
@@ -36,7 +35,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn named(&mut self, name: &str, depth: usize) -> Result<Vec<Equation>, Diagnostic> {
-        let fault = |message: &str| place(self.source, name).error(format!("the template `{name}` {message}"));
+        let fault = |message: &str| Place::of_part(self.source, name).error(format!("the template `{name}` {message}"));
         match self.bodies.get(&key(name)) {
             None => Err(fault("is not defined").with_nearest(
                 name,
@@ -58,7 +57,9 @@ impl Reader<'_> {
                 // The template's text stands in its place, which makes a chain of equal things.
                 Some((left, name)) if name.starts_with('@') => {
                     let chain = Equation::read(&format!("{left}={left}"), self.atoms).map_err(|_| {
-                        place(self.source, left).error("this is not a path").with_hint("write it like this: <ref pers>")
+                        Place::of_part(self.source, left)
+                            .error("this is not a path")
+                            .with_hint("write it like this: <ref pers>")
                     })?;
                     let mut named = self.named(name, depth)?;
                     if let Some(first) = named.first_mut() {
@@ -69,7 +70,7 @@ impl Reader<'_> {
                 _ => equations.push(super::trees::equation(self.source, item, self.atoms)?),
             }
             if equations.len() > MAX_EQUATIONS {
-                return Err(place(self.source, item)
+                return Err(Place::of_part(self.source, item)
                     .error(format!("a template is over the limit of {MAX_EQUATIONS} equations"))
                     .with_hint("name fewer templates in it"));
             }
@@ -85,7 +86,7 @@ impl Templates {
             let definition =
                 line.split_once('!').map(|(text, _)| text.split_once(char::is_whitespace).unwrap_or((text, "")));
             let fault = || {
-                place(source, line)
+                Place::of_part(source, line)
                     .error("this is not a template")
                     .with_hint("a template looks like this: @sg <agr num> = sing!")
             };

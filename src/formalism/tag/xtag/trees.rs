@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::lisp::{self, Form};
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Place, Source};
 use crate::element::features::Atoms;
-use crate::formalism::place::place;
 use crate::formalism::tag::equations::Equation;
 use crate::formalism::tag::model::{Constraint, NodeKind, Trees, WrittenNode};
 
@@ -35,14 +34,14 @@ fn add_nodes(source: &Arc<Source>, form: &Form, depth: usize, nodes: &mut Vec<Wr
         Some("NA") => Constraint::NULL,
         Some("OA") => Constraint { is_obligatory: true, allowed: None },
         Some(other) => {
-            return Err(place(source, other)
+            return Err(Place::of_part(source, other)
                 .error(format!("unknown constraint `{other}`"))
                 .with_hint("the constraints are NA and OA"));
         }
     };
     let kind = match *label {
         _ if !children.is_empty() && (is(":substp") || is(":footp") || is(":headp")) => {
-            return Err(place(source, label)
+            return Err(Place::of_part(source, label)
                 .error("a foot, an anchor or a substitution node has children")
                 .with_hint("these are leaves"));
         }
@@ -63,7 +62,7 @@ fn add_nodes(source: &Arc<Source>, form: &Form, depth: usize, nodes: &mut Vec<Wr
         name,
         constraint,
         depth,
-        place: place(source, label),
+        place: Place::of_part(source, label),
     };
     nodes.push(node(kind, Some(name.into()), constraint, depth));
     nodes.extend(is(":headp").then(|| node(NodeKind::Slot, None, Constraint::NULL, depth + 1)));
@@ -75,7 +74,7 @@ fn add_nodes(source: &Arc<Source>, form: &Form, depth: usize, nodes: &mut Vec<Wr
 
 pub(super) fn equation(source: &Arc<Source>, text: &str, atoms: &mut Atoms) -> Result<Equation, Diagnostic> {
     let mut equation = Equation::read(text, atoms).map_err(|part| {
-        place(source, part)
+        Place::of_part(source, part)
             .error(format!("`{}` is not an equation", text.trim()))
             .with_hint("equations look like this: S_r.b:<agr num> = sing/plur")
     })?;
@@ -118,13 +117,13 @@ pub(super) fn read(
             if equation.references.iter().all(|reference| reference.node.is_some()) {
                 Ok(equation)
             } else {
-                Err(place(source, line)
+                Err(Place::of_part(source, line)
                     .error("a path has no node before it")
                     .with_hint("write it like this: NP_0.t:<case>"))
             }
         });
         let equations = equations.collect::<Result<_, _>>().map_err(within)?;
-        trees.add(&name, place(source, written), nodes).map(|_| equations)
+        trees.add(&name, Place::of_part(source, written), nodes).map(|_| equations)
     };
     lisp::read(source)?.chunks(2).map(read_tree).collect()
 }
