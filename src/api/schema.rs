@@ -18,9 +18,18 @@ use crate::schema::{Loader, Location, ShippedSchema};
 pub struct Schema {
     pub(crate) resolved: Arc<Resolved>,
     warnings: Arc<[Diagnostic]>,
-    /// The main file and all the files, if their steps depend on a single root or on the grammar.
-    written: Option<Arc<(Arc<Source>, Vec<File>)>>,
+    /// Kept if its steps depend on a single root or on the grammar.
+    written: Option<Arc<Written>>,
     has_single_root: bool,
+}
+
+/// All that it takes to resolve a schema again.
+#[derive(Debug)]
+struct Written {
+    main: Arc<Source>,
+    files: Vec<File>,
+    /// Without the sorts that the schema declares.
+    elements: Elements,
 }
 
 impl Schema {
@@ -75,13 +84,13 @@ impl Schema {
     ///
     /// All shipped dependency schemata have that condition. For a schema without it, this is an error.
     pub fn single_root(&self) -> Result<Self, Error> {
-        let Some((source, files)) = self.written.as_deref().filter(|(_, files)| knows_single_root(files)) else {
+        let Some(Written { main, files, elements }) = self.written.as_deref().filter(|it| knows_single_root(&it.files))
+        else {
             let hint = "add steps with the conditions `SingleRoot()` and `not SingleRoot()`, as `eisner` has them";
             let message = format!("{} does not say how to keep to a single root", self.name());
             return Err(Diagnostic::error(message).with_hint(hint).into());
         };
-        let (resolved, warnings) =
-            resolve(self.name(), source, files, &self.resolved.elements, true, None, Vec::new())?;
+        let (resolved, warnings) = resolve(self.name(), main, files, elements, true, None, Vec::new())?;
         Ok(Self {
             resolved: Arc::new(resolved),
             warnings: warnings.into(),
@@ -93,12 +102,12 @@ impl Schema {
     /// Its steps, with one for each yield function of the grammar where they have ranges.
     pub(super) fn steps_for(&self, grammar: &Grammar) -> Result<Arc<Resolved>, Error> {
         let yields = grammar.formalism.as_ref().and_then(|formalism| formalism.yields());
-        let Some((source, files)) = self.written.as_deref().filter(|_| self.resolved.has_ranges && yields.is_some())
+        let Some(Written { main, files, elements }) =
+            self.written.as_deref().filter(|_| self.resolved.has_ranges && yields.is_some())
         else {
             return Ok(Arc::clone(&self.resolved));
         };
-        let elements = &self.resolved.elements;
-        let (resolved, _) = resolve(self.name(), source, files, elements, self.has_single_root, yields, Vec::new())?;
+        let (resolved, _) = resolve(self.name(), main, files, elements, self.has_single_root, yields, Vec::new())?;
         Ok(Arc::new(resolved))
     }
 
@@ -117,8 +126,8 @@ impl Schema {
         let mut loader = Loader::default();
         let source = loader.load(&location)?;
         let (resolved, warnings) = resolve(name, &source, &loader.files, elements, false, None, loader.faults)?;
-        let written =
-            (resolved.has_ranges || knows_single_root(&loader.files)).then(|| Arc::new((source, loader.files)));
+        let written = (resolved.has_ranges || knows_single_root(&loader.files))
+            .then(|| Arc::new(Written { main: source, files: loader.files, elements: elements.clone() }));
         Ok(Self { resolved: Arc::new(resolved), warnings: warnings.into(), written, has_single_root: false })
     }
 

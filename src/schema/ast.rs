@@ -110,6 +110,15 @@ impl File {
 }
 
 impl Formula {
+    /// The relation or predicate that it concludes, asks for or forbids.
+    pub fn call(&self) -> Option<&Call> {
+        match self {
+            Self::Element(Element::Call(call)) | Self::Marked(_, call) => Some(call),
+            Self::Not(inner) => inner.node.call(),
+            _ => None,
+        }
+    }
+
     fn relation(&self) -> Option<&str> {
         if let Self::Element(Element::Call(call)) = self { Some(&call.name.node) } else { None }
     }

@@ -180,3 +180,13 @@ fn alpino_has_the_best_weights_and_trees_of_disco_dop() {
     }
     assert_eq!(with_skipped_tree, [20, 21, 23, 28, 34]);
 }
+
+#[test]
+fn a_schema_that_is_resolved_again_may_declare_terms() {
+    let with_term = |shipped: &str| Schema::from_text(&format!("@term Mark = Plain\n@import {shipped}")).unwrap();
+    let grammar = Grammar::from_text("S\tA\t0\t1\n\na\tA 1", GrammarFormat::Lcfrs).unwrap();
+    let parser = Parser::new(&with_term("lcfrs-cyk"), &grammar).unwrap();
+    assert!(parser.recognise(&mut Chart::new(), &"a".into()).unwrap().accepted());
+    let parser = Parser::new(&with_term("eisner").single_root().unwrap(), &Grammar::none()).unwrap();
+    assert_eq!(parser.forest(&mut Chart::new(), &"a b c".into()).unwrap().count().unwrap().to_string(), "7");
+}

@@ -57,7 +57,7 @@ impl Resolver<'_> {
     }
 
     pub fn argument(&mut self, written: &Spanned<Element>, allowed: &[Column]) -> Outcome<(Term, Kind)> {
-        let (term, kind) = self.value(written)?;
+        let (term, kind) = self.value_beside(written, allowed[0].kind)?;
         if allowed.iter().all(|column| column.kind != kind) {
             let wanted = allowed[0].kind.describe(&self.schema.elements);
             return Err(self.clash(&written.span, kind, &wanted, "declare a variable of that sort with `@var`"));

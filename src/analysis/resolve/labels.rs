@@ -2,7 +2,28 @@
 //!
 //! `[ t , i ]` must match `[ Outside , i ]` but not `[ Done , i ]`, and only the rest of the schema shows which is which.
 
+use super::constructors::lone_name;
+use super::names::{Meaning, Names, spelling};
 use crate::analysis::terms::{Atom, Condition, Form, HYPOTHESIS, Kind, Part, Piece, PredicateId, Resolved, Step, Term};
+use crate::schema::ast::File;
+
+/// Each relation and place where a variable over labels or constants is an argument. `names` are those of each file.
+pub(super) fn columns<'a>(files: &'a [File], names: &[Names]) -> Vec<(&'a str, usize)> {
+    let mut columns = Vec::new();
+    for (file, names) in files.iter().zip(names) {
+        let steps = file.declarations.iter().chain(&file.steps);
+        let formulas = steps.flat_map(|(_, step)| step.premises.iter().chain(&step.consequents));
+        for call in formulas.filter_map(|formula| formula.node.call()) {
+            for (at, arg) in call.args.iter().enumerate() {
+                let meaning = lone_name(&arg.node).map(|name| names.meaning(&spelling(name)));
+                if matches!(meaning, Some(Meaning::Variable(sort)) if sort.kind() == Kind::Constant) {
+                    columns.push((call.name.node.as_str(), at));
+                }
+            }
+        }
+    }
+    columns
+}
 
 /// The names that stand for labels, also within items. `schema` was resolved with none.
 pub(super) fn named(schema: &Resolved) -> Vec<String> {
@@ -18,10 +39,11 @@ pub(super) fn named(schema: &Resolved) -> Vec<String> {
         }
     }
     let mut names = Vec::new();
-    for atom in atoms() {
+    for (step, atom) in schema.steps.values().flat_map(|step| step.atoms().map(move |(atom, _)| (step, atom))) {
         let constants = atom.args.iter().enumerate().filter(|(_, arg)| matches!(arg, Term::Constant(_)));
         values.extend(constants.filter(|&(column, _)| has_labels(atom.predicate, column)).map(|(_, arg)| arg));
-        if is_one_sided(schema, atom.predicate) {
+        let may_be_word = atom.predicate == HYPOTHESIS && step.conclusion().is_some_and(|head| head != atom);
+        if !may_be_word {
             names.extend(in_place_of_labels(schema, atom));
         }
     }
@@ -38,10 +60,11 @@ fn is_one_sided(schema: &Resolved, shape: PredicateId) -> bool {
     let is_concluded = schema.steps.values().filter_map(Step::conclusion).any(|atom| atom.predicate == shape);
     let mut premises = schema.steps.values().flat_map(|step| &step.premises);
     let is_asked_for = premises.any(|it| matches!(&it.condition, Condition::Holds(atom) if atom.predicate == shape));
-    shape != HYPOTHESIS && is_concluded != is_asked_for
+    is_concluded != is_asked_for
 }
 
-/// The constants and quoted names of an item, at the places where a shape that is otherwise like it has labels.
+/// The names in an item at the places where a shape that is otherwise like it has labels: those in quotes, and the
+/// constants of a one-sided shape.
 fn in_place_of_labels<'a>(schema: &'a Resolved, item: &'a Atom) -> Vec<&'a str> {
     const LABEL: Part = Part::Column(Kind::Constant);
     let Form::Item(parts) = &schema.predicates[item.predicate].form else { return Vec::new() };
@@ -55,6 +78,7 @@ fn in_place_of_labels<'a>(schema: &'a Resolved, item: &'a Atom) -> Vec<&'a str> 
         _ => None,
     };
     let names: Vec<Option<&str>> = parts.iter().map(name_of).collect();
+    let takes_tags = is_one_sided(schema, item.predicate);
     let mut found = Vec::new();
     for other in schema.predicates.values() {
         let Form::Item(others) = &other.form else { continue };
@@ -63,7 +87,8 @@ fn in_place_of_labels<'a>(schema: &'a Resolved, item: &'a Atom) -> Vec<&'a str> 
             (own, other) => own == other || *other == LABEL && names[at].is_some(),
         };
         if others.len() == parts.len() && (0..parts.len()).all(fits) {
-            found.extend((0..parts.len()).filter(|&at| others[at] == LABEL).filter_map(|at| names[at]));
+            let is_label = |&at: &usize| others[at] == LABEL && (takes_tags || !matches!(parts[at], Part::Tag(_)));
+            found.extend((0..parts.len()).filter(is_label).filter_map(|at| names[at]));
         }
     }
     found

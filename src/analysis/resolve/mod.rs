@@ -120,7 +120,8 @@ impl Written<'_> {
     fn add_to(&self, schema: &mut Resolved, labels: &[String]) -> Vec<Diagnostic> {
         let Self { files, names, concluded, has_single_root, yields } = *self;
         let constants_vary = names.iter().any(|names| names.declares(Sort::Constant));
-        let scope = |names| step::Scope { names, constants_vary, labels, concluded };
+        let label_columns = &labels::columns(files, names);
+        let scope = |names| step::Scope { names, constants_vary, labels, label_columns, concluded };
         let mut faults = Vec::new();
         for (file, scope) in files.iter().zip(names.iter().map(scope)) {
             for (directive, written) in &file.declarations {

@@ -23,6 +23,8 @@ pub(super) struct Scope<'a> {
     pub constants_vary: bool,
     /// The constants that a variable of the sort `label` can match within an item.
     pub labels: &'a [String],
+    /// The relations and places of the arguments where some step has a variable over labels or constants.
+    pub label_columns: &'a [(&'a str, usize)],
     /// A relation that the schema concludes hides a built-in one, so that a new built-in breaks no schema.
     pub concluded: &'a [&'a str],
 }
@@ -307,7 +309,7 @@ impl Resolver<'_> {
     }
 
     /// Where a constant is expected, a name in quotes is one, and no word.
-    fn value_beside(&mut self, element: &Spanned<Element>, expected: Kind) -> Outcome<(Term, Kind)> {
+    pub fn value_beside(&mut self, element: &Spanned<Element>, expected: Kind) -> Outcome<(Term, Kind)> {
         match quoted(&element.node).filter(|_| expected == Kind::Constant) {
             Some(name) => Ok((Term::Constant(self.schema.constants.intern(name.to_owned())), expected)),
             None => self.value(element),
@@ -320,17 +322,17 @@ impl Resolver<'_> {
         let built_in =
             BUILT_IN.iter().find(|(built_in, _)| built_in == name && !self.scope.concluded.contains(built_in));
         let form = built_in.map_or_else(|| Form::Relation(name.clone()), |(_, form)| form.clone());
-        let known = self.schema.predicates.find(|predicate| predicate.form == form);
         let mut args = Vec::new();
         for (at, arg) in call.args.iter().enumerate() {
-            let column = known.and_then(|known| self.schema.predicates[known].columns.get(at)).copied();
-            args.push(match column.filter(|_| quoted(&arg.node).is_some()) {
-                Some(column) => self.value_beside(arg, column.kind)?.0,
-                None => self.term(&arg.node, &arg.span)?,
+            let is_label = quoted(&arg.node).is_some() && self.scope.label_columns.contains(&(name.as_str(), at));
+            args.push(if is_label {
+                self.value_beside(arg, Kind::Constant)?.0
+            } else {
+                self.term(&arg.node, &arg.span)?
             });
         }
         let columns = self.columns(&args, &place)?;
-        let Some(predicate) = known else {
+        let Some(predicate) = self.schema.predicates.find(|predicate| predicate.form == form) else {
             if columns.len() < args.len() {
                 let hint = "put a step that concludes it, or its `@import`, before this one";
                 return Err(place.error(format!("the sort of `_` in `{name}` is not known yet")).with_hint(hint));

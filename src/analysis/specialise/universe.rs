@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use crate::analysis::logic::Domain;
 use crate::analysis::terms::{Atom, Column, Kind, Resolved, Sort, Step, Supplier, Term, VariableId};
-use crate::element::ElementId;
+use crate::element::{Body, ElementId};
 use crate::formalism::cfg::{Cfg, RuleId, Symbol};
 use crate::id::{Id, IdVec};
 use crate::input::{Sentence, short_key};
@@ -39,11 +39,12 @@ pub(crate) struct Universe {
 }
 
 /// The results of functions are remembered from sentence to sentence, so those that take constants know no others.
+/// A constructor of terms does not look at its parts.
 fn first_label(schema: &Resolved) -> Option<i32> {
     let has_constants = |columns: &[Column]| columns.iter().any(|column| column.kind == Kind::Constant);
     let mut inputs = schema.predicates.values().filter(|it| it.is_supplied_by(Supplier::Sentence));
-    if !inputs.any(|input| has_constants(&input.columns)) || schema.routines.values().any(|it| has_constants(&it.args))
-    {
+    let mut functions = schema.routines.values().filter(|routine| !matches!(routine.body, Body::Term(_)));
+    if !inputs.any(|input| has_constants(&input.columns)) || functions.any(|function| has_constants(&function.args)) {
         return None;
     }
     let mut written = schema.steps.values().flat_map(Step::subterms);

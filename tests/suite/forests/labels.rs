@@ -150,6 +150,15 @@ fn a_step_can_name_a_label_anywhere() {
         (format!("@step First ----- [ Begin , 0 ] {NEXT} [ t , i+1 ] {GOAL}"), "9"),
         (format!("{first} {NEXT} [ t , i+1 ] @goal [ Out , length ]"), "3"),
         (format!("{first} {NEXT} [ t , i+1 ] @goal [ 'B-PER' , length ]"), "3"),
+        (format!("@step First ----- [ 'O' , 0 ] {NEXT} [ t , i+1 ] @goal [ 'O' , length ]"), "3"),
+        (format!("@step Ban ----- Bad('O'; 'B-PER') {first} {NEXT} , not Bad(s; t) [ t , i+1 ] {GOAL}"), "8"),
+        (
+            format!(
+                "@term End = Last(label)\n{first} {NEXT} [ t , i+1 ] @step End [ t , length ] ----- [ Last(t) ] \
+                 @goal [ Last('O') ]"
+            ),
+            "3",
+        ),
         // `Done` is no label, or else `End` would be a cycle.
         (
             format!(
