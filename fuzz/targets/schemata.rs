@@ -17,7 +17,7 @@ const GRAMMARS: [(&str, GrammarFormat); 7] = [
     ("S -> S A [0.3] | 'a' [0.5] | A A S [0.1]\nA -> 'b' [0.4] | S S [0.2] | 'a' [0.3] | S [0.1]", GrammarFormat::Pcfg),
     ("S\tA_2\tB\t010\t2\nA_2\tA\tA\t0,1\t1\n\na\tA 1\nb\tB 1", GrammarFormat::Lcfrs),
 ];
-const SENTENCE: &str = "a b a";
+const SENTENCES: [&str; 5] = ["a b a", "a", "a b a a", "", "a b"];
 
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
     schemajit_fuzz::mutate(data, size, max_size, seed)
@@ -39,7 +39,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let without = if schema.inputs().is_empty() { None } else { compile(Grammar::none()) };
     let Some(parsers) = without.or_else(with_grammar) else { return };
     let mut rng = fastrand::Rng::with_seed(0);
-    let sentence = with_scores(&schema, SENTENCE.into(), || -2.0 * rng.f64());
+    let sentence = with_scores(&schema, SENTENCES[bytes.len() % SENTENCES.len()].into(), || -2.0 * rng.f64());
     let chart_of = |parser: &Parser| {
         let mut chart = Chart::new();
         Some(parser.parse(&mut chart, &sentence).ok()?.items().map(|item| item.to_string()).collect::<BTreeSet<_>>())

@@ -199,6 +199,10 @@ impl Layout {
                 }
             }
         }
+        // A sentence may be too short for a stage, and its total is read all the same.
+        for levels in levels.values_mut().filter(|levels| levels.is_empty()) {
+            *levels = Interval::point(0);
+        }
         for (extent, array) in extents.values_mut().zip(geometry.arrays.values()) {
             let levels = array.stage.map_or(Interval::point(0), |stage| levels[stage]);
             extent.first_level = levels.lo;

@@ -203,3 +203,15 @@ fn random_schemata_agree_with_edges() {
     }
     assert!(compiled >= 30 && weighed >= 60, "{compiled} schemata with rows, {weighed} sentences with a weight");
 }
+
+#[test]
+fn a_sentence_may_be_too_short_for_any_item() {
+    let text = "@var s t : label\n@input Edge(i; s; t)\n@step First ----- Edge(0; s; t) [ t , 2 ]\n\
+        @step Next [ s , i+1 ] ----- Edge(i; s; t) [ t , i+2 ]\n@goal [ t , length ]";
+    let parsers = Parsers::new(&schema(text), &Grammar::none());
+    let shapes: &[Shape] = &[("Edge", "w22")];
+    for length in 0..4 {
+        let sentence = dense(shapes, length, &draw(shapes, length, || -1.0));
+        assert_eq!(parsers.compare(&mut Chart::new(), &sentence, text), length > 1);
+    }
+}
