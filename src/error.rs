@@ -25,8 +25,8 @@ pub enum ParseError {
     /// The schema's derivations do not spell out trees of the grammar.
     #[error("the schema's steps do not put together a tree of the grammar")]
     NoTree,
-    /// Some derivation skips or repeats a word, or its rules spell no tree, so that a count or a weight would be wrong.
-    /// The text names the step.
+    /// Some derivation skips or repeats a word, or its rules spell no tree, or its score is too large, so that a count or
+    /// a weight would be wrong. The text says which.
     #[error("{0}")]
     Derivation(String),
     /// A cycle of rules has a weight above one, so that every tree is beaten by another.
@@ -34,9 +34,7 @@ pub enum ParseError {
     NoBestTree,
     /// The total weight of the analyses is zero or infinite, so that none has a probability, or an expected count is
     /// infinite.
-    #[error(
-        "the analyses have no probabilities: their total weight is zero, or a cycle makes it or the counts diverge"
-    )]
+    #[error("there are no marginals or samples: the total weight is zero, or a cycle makes it or a count infinite")]
     NoDistribution,
     /// A user's function or a grammar's features could not go on; the text says why.
     #[error("{0}")]

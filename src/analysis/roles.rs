@@ -100,6 +100,8 @@ pub(crate) struct SchemaRoles {
     pub is_wired: bool,
     /// A step that has a rule, if no step that concludes an item has any, so that their weights would be lost.
     pub idle_rules: Option<StepId>,
+    /// Under `wholeTrees false`, a step with a rule, if no step counts any.
+    pub uncounted_rules: Option<StepId>,
     /// The same for a step that reads words, where trees get theirs through a relation.
     pub idle_words: Option<StepId>,
 }

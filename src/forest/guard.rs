@@ -11,7 +11,7 @@ use crate::analysis::logic::{NodeKind, NodeKindId, NodeRole};
 use crate::analysis::plan::ForestPlan;
 use crate::analysis::roles::Proof;
 use crate::analysis::specialise::Universe;
-use crate::analysis::terms::StepId;
+use crate::analysis::terms::{Kind, StepId};
 use crate::error::ParseError;
 use crate::formalism::cfg::Symbol;
 use crate::formalism::extension::Analyses;
@@ -20,6 +20,8 @@ use crate::parser::CompiledParser;
 
 const MARKS: &str = "write `![ ... ]` for an antecedent that is a part of the consequent, and `?[ ... ]` for one that \
     only licenses the step; `schemajit explain` shows what counts";
+const TERMS: &str = "symbols within a term are not followed, so keep a stack as a sequence, as `shift-reduce` does; \
+    `schemajit explain` shows what counts";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Balance {
@@ -227,7 +229,9 @@ fn check(graph: &mut Graph) -> Result<(), ParseError> {
     for (suspects, seen, what) in faults {
         let Some((suspects, seen)) = suspects.zip(seen.get()) else { continue };
         let step = suspects.iter().copied().find(|&step| check.is_used.borrow()[step]).unwrap_or(seen);
-        return Err(ParseError::Derivation(format!("no count or weight: in {}, {what}; {MARKS}", name(step))));
+        let mut parts = parser.schema.constructors.iter().flat_map(|constructor| &constructor.parts);
+        let hint = if parts.any(|part| part.kind() == Kind::Symbols) { TERMS } else { MARKS };
+        return Err(ParseError::Derivation(format!("no count or weight: in {}, {what}; {hint}", name(step))));
     }
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! The total weight of all analyses, in log space.
 
-use hashbrown::HashMap;
+use std::f64::consts::LN_10;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::evaluate::{Algebra, Cycle, Values};
 use super::graph::{Edge, NodeId};
@@ -18,9 +20,10 @@ const SETTLED: f64 = 1e-15;
 const SMALL_STEP: f64 = 1e-7;
 /// There each step is half the last, and elsewhere far less than this share of it.
 const SLOW_PROGRESS: f64 = 0.4;
-/// So the last step is taken this many times. The values then err upwards, and a cycle that they bring to the weight one
-/// diverges as it should.
-const LAST_STRIDE: f64 = 2.1;
+/// A number with this many digits may be the exact solution that Newton's method was creeping towards.
+const ROUND_DIGITS: f64 = 4.0;
+/// It is, if a round of iteration changes no logarithm by more than this.
+const EXACT: f64 = 1e-14;
 
 #[derive(Clone, Copy)]
 pub(super) struct Inside<'a>(pub &'a Cfg);
@@ -49,7 +52,7 @@ impl Inside<'_> {
 
     /// Solves `(I - J) step = f(x) - x`, with each unknown scaled by its current value, and takes the step.
     /// Returns the greatest relative step, or nothing when the cycle's weights have no finite sum.
-    fn newton_step(&self, cycle: &Cycle, values: &mut Values<f64>, last: f64) -> Result<Option<f64>, ParseError> {
+    fn newton_step(&self, cycle: &Cycle, values: &mut Values<f64>) -> Result<Option<f64>, ParseError> {
         let members: Vec<_> = cycle.members.iter().filter(|(node, _)| values[*node].is_finite()).collect();
         let numbers: HashMap<NodeId, usize> =
             members.iter().enumerate().map(|(number, (node, _))| (*node, number)).collect();
@@ -68,12 +71,41 @@ impl Inside<'_> {
             }
         }
         let Some(steps) = linear::solve(rows, |bytes| cycle.afford(bytes))? else { return Ok(None) };
-        let greatest = steps.iter().copied().fold(0.0, f64::max);
-        let stride = if greatest <= SMALL_STEP && greatest > SLOW_PROGRESS * last { LAST_STRIDE } else { 1.0 };
-        for ((node, _), step) in members.into_iter().zip(steps) {
-            values[*node] += (stride * step.max(0.0)).ln_1p();
+        for ((node, _), step) in members.into_iter().zip(&steps) {
+            values[*node] += step.max(0.0).ln_1p();
         }
-        Ok(Some(greatest))
+        Ok(Some(steps.into_iter().fold(0.0, f64::max)))
+    }
+
+    /// At the edge of convergence only half the digits are right, too few to tell whether the next cycle diverges. But
+    /// the sums of such a grammar are nearly always round, as 1 is for probabilities, so those are tried.
+    fn try_round_values(&self, cycle: &Cycle, values: &mut Values<f64>) -> Result<(), ParseError> {
+        let found: Vec<f64> = cycle.members.iter().map(|(node, _)| values[*node]).collect();
+        let mut rounded = HashSet::new();
+        for (node, _) in &cycle.members {
+            let unit = 10f64.powf((values[*node] / LN_10).floor() + 1.0 - ROUND_DIGITS);
+            let round = ((values[*node].exp() / unit).round() * unit).ln();
+            if (round - values[*node]).abs() <= 4.0 * SMALL_STEP {
+                values[*node] = round;
+                rounded.insert(*node);
+            }
+        }
+        let others = cycle.part(|node| !rounded.contains(&node));
+        for _ in 0..PLAIN_ROUNDS {
+            if self.sweep(&others, values)? <= SETTLED {
+                break;
+            }
+        }
+        let holds = |(node, edges): &(NodeId, Vec<Edge>)| {
+            let sum = self.sum(edges.iter().copied(), values);
+            sum == values[*node] || (sum - values[*node]).abs() <= EXACT
+        };
+        if !cycle.members.iter().all(holds) {
+            for ((node, _), value) in cycle.members.iter().zip(found) {
+                values[*node] = value;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -121,11 +153,14 @@ impl Algebra for Inside<'_> {
         }
         let mut last = f64::INFINITY;
         for _ in 0..NEWTON_ROUNDS {
-            let Some(step) = self.newton_step(cycle, values, last)? else { break };
-            last = step;
+            let Some(step) = self.newton_step(cycle, values)? else { break };
             if step <= SMALL_STEP {
+                if step > SLOW_PROGRESS * last {
+                    self.try_round_values(cycle, values)?;
+                }
                 return Ok(cycle.members.iter().all(|(node, _)| values[*node] < f64::INFINITY));
             }
+            last = step;
         }
         Ok(false)
     }

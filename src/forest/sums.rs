@@ -9,6 +9,22 @@ use super::rows::{Chance, Goal, Solved, Solver};
 use super::tally::Tally;
 use crate::error::ParseError;
 
+/// A logarithm beyond this is right to no more than two decimals, and so would a probability be.
+const GREATEST_LOG: f64 = 1e13;
+
+fn check_distribution(log_total: f64) -> Result<(), ParseError> {
+    if !log_total.is_finite() {
+        return Err(ParseError::NoDistribution);
+    }
+    if log_total.abs() > GREATEST_LOG {
+        return Err(ParseError::Derivation(format!(
+            "the total score {log_total:.1e} is beyond ±{GREATEST_LOG:e}, where rounding leaves no probabilities; \
+             forbid facts with minus infinity"
+        )));
+    }
+    Ok(())
+}
+
 /// The logarithm of the total, and the values of the nodes unless they are in the rows.
 fn solve<'a>(
     graph: &mut Graph<'a, 'a>,
@@ -34,9 +50,7 @@ pub(super) fn tally<'a>(
 ) -> Result<(Tally, f64), ParseError> {
     loop {
         let (log_total, values) = solve(graph, solver, true)?;
-        if !log_total.is_finite() {
-            return Err(ParseError::NoDistribution);
-        }
+        check_distribution(log_total)?;
         let mut tally = empty(graph);
         match values {
             Some(values) => edge_tally::tally(graph, &values, &mut tally)?,
@@ -58,9 +72,7 @@ pub(super) fn samples<'a>(
     seed: u64,
 ) -> Result<Vec<WeightedTree>, ParseError> {
     let (log_total, values) = solve(graph, solver, false)?;
-    if !log_total.is_finite() {
-        return Err(ParseError::NoDistribution);
-    }
+    check_distribution(log_total)?;
     let mut random = fastrand::Rng::with_seed(seed);
     let mut chance = Chance::ByWeight(&mut random);
     let inside = Inside(graph.cfg);

@@ -66,11 +66,13 @@ pub(crate) fn infer(schema: &Resolved) -> (SchemaRoles, Vec<Diagnostic>) {
         rule_use.steps[step].used.iter().map(|(premise, _)| premise).chain(lookaheads(step)).copied().collect()
     });
 
+    let counts_no_rule = rule_use.steps.iter().all(|step| step.used.is_empty());
     let mut roles = SchemaRoles {
         steps: schema.steps.map(|_| Roles::default()),
         reads_by_lookahead: (0..outline.steps.len()).any(|step| !lookaheads(step).is_empty()),
         builds_trees: has_rules && !rule_use.has_stand_ins,
         idle_rules: schema.steps.find(mentions_a_rule).filter(|_| is_whole && !has_rules),
+        uncounted_rules: schema.steps.find(mentions_a_rule).filter(|_| !is_whole && counts_no_rule),
         ..SchemaRoles::default()
     };
     for (step, sketch) in outline.steps.iter().enumerate() {

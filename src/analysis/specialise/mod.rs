@@ -145,6 +145,7 @@ pub(crate) fn specialise(
     let mut warnings: Vec<Diagnostic> =
         mismatch.into_iter().chain(specialiser.unusable_rules().filter(|_| !has_facts)).collect();
     let Specialiser { mut universe, mut program, relations, .. } = specialiser;
+    warnings.extend(lost_weights(schema, cfg));
     warnings.extend(growth::warnings(schema, &mut universe));
     if schema.steps.values().flat_map(Step::atoms).any(|(atom, _)| atom.predicate == NULLABLE) {
         // Only now do all sequences have their numbers.
@@ -172,6 +173,13 @@ pub(crate) fn specialise(
         word_copy,
         warnings,
     })
+}
+
+fn lost_weights(schema: &Resolved, cfg: &Cfg) -> Option<Diagnostic> {
+    let step = schema.roles.uncounted_rules.filter(|_| cfg.rules.values().any(|rule| rule.log_weight != 0.0))?;
+    let message = format!("no step counts a rule, so the weights of {} are left out", cfg.source.name);
+    let hint = "with `wholeTrees false`, a rule in a condition counts only if the consequent names its left side";
+    Some(schema.steps[step].place().warning(message).with_hint(hint))
 }
 
 fn too_many_dotted_rules(cfg: &Cfg) -> Diagnostic {

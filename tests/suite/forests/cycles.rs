@@ -53,6 +53,16 @@ fn a_weight_of_just_one_from_a_critical_cycle_makes_the_next_diverge() {
 }
 
 #[test]
+fn critical_cycles_may_rest_on_each_other() {
+    for name in SCHEMATA {
+        let parser =
+            parser(name, "S -> B 'a' [1]\nB -> B B [0.5] | A [0.5]\nA -> A A [0.5] | C [1]\nC -> C C [1] | [0.25]");
+        let inside = parser.forest(&mut Chart::new(), &"a".into()).unwrap().inside().unwrap().unwrap();
+        assert!(inside.abs() < 1e-12, "{name}: {inside}");
+    }
+}
+
+#[test]
 fn a_critical_grammar_has_prefix_weights() {
     let predictor = Predictor::new(&grammar("S -> S S [0.5] | 'a' [0.5]"), Options::new()).unwrap();
     let prediction = predictor.predict(&mut Chart::new(), &"a a a".into(), 1).unwrap();

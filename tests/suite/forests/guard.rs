@@ -157,3 +157,13 @@ fn check_finds_a_weight_that_differs() {
     let (status, report) = check(&chain.replace("- Trans(s; t)", "- ?Trans(s; t)"), "linear-chain", &["--weights"]);
     assert!(status == 1 && report.contains("wrong weight") && report.contains(r#""Trans":[["#), "{report}");
 }
+
+#[test]
+fn weights_that_no_step_of_a_partial_schema_counts_get_a_warning() {
+    let text = "@option wholeTrees false\n@step Start ----- [ . S , 0 ]\n\
+        @step Scan [ . a beta , j ] [ a , j , k ] ----- [ . beta , k ]\n\
+        @step Predict [ . B beta , j ] ----- B -> gamma [ . gamma beta , j ]\n@goal [ . , length ]";
+    let warnings = |rules| Parser::new(&schema(text), &grammar(rules)).unwrap().warnings().to_vec();
+    assert!(warnings("S -> 'a' [0.5]")[0].message().contains("no step counts a rule"));
+    assert!(warnings("S -> 'a'").is_empty());
+}
