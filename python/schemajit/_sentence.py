@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
@@ -17,9 +17,11 @@ Facts: TypeAlias = "Mapping[str, ArrayLike | Mapping[Any, float] | list[tuple[An
 tuples with the score last."""
 
 Labels: TypeAlias = Sequence[str] | Mapping[str, Sequence[str]]
-"""The names of the indices on the axes that are not positions: the same for all relations, or for each its own."""
+"""The names of the indices on the axes that are not numbers: the same for all relations, or for each its own."""
 
 Edge: TypeAlias = tuple[str, str | None, int, int] | tuple[str, str | None, int, int, float]
+
+NUMERIC_SORTS = ("position", "integer")
 
 
 class Sentence:
@@ -111,6 +113,8 @@ def prepared(sentence: SentenceLike, schema: _native.Schema, facts: Facts | None
     else:
         read, labels = sentence._read, sentence._labels
         facts = {**sentence._facts, **(facts or {})}
+    if labels is not None:
+        check_labels(labels, dict(schema.inputs))
     for relation, scores in facts.items() if facts else ():
         try:
             read = _with_facts(read, relation, scores, schema, labels)
@@ -119,6 +123,21 @@ def prepared(sentence: SentenceLike, schema: _native.Schema, facts: Facts | None
         except (TypeError, ValueError, OverflowError) as cause:
             raise InputError(f"the facts `{relation}` are no array or dictionary of scores: {cause}") from None
     return read
+
+
+def check_labels(labels: Labels | None, relations: Collection[str]) -> None:
+    """Labels that were passed over would switch off each step that names one."""
+    if labels is None:
+        return
+    for relation in labels if isinstance(labels, Mapping) else ():
+        if relation not in relations:
+            raise InputError(
+                f"labels must be a list of names, or have such a list for each of {', '.join(relations)}, "
+                f"but has the key {relation!r}"
+            )
+    for names in labels.values() if isinstance(labels, Mapping) else [labels]:
+        if isinstance(names, str) or not isinstance(names, Iterable) or not all(isinstance(it, str) for it in names):
+            raise InputError(f"labels must be lists of strings, not {names!r}")
 
 
 def label_names(labels: Labels | None, relation: str) -> list[str] | None:
@@ -139,5 +158,10 @@ def _with_facts(
         return sentence.with_rows(relation, [(row[:-1], row[-1]) for row in scores])
     names = label_names(labels, relation)
     columns = dict(schema.inputs).get(relation, [])
-    named = [(axis, names) for axis, (_, sort) in enumerate(columns) if names is not None and sort != "position"]
-    return sentence.with_array(relation, np.asarray(scores, dtype=np.float64), named)
+    named = [(axis, names) for axis, (_, sort) in enumerate(columns) if names is not None and sort not in NUMERIC_SORTS]
+    array = np.require(scores, np.float64, ["ALIGNED"])
+    return (
+        sentence.with_array(relation, array, named)
+        if array.ndim
+        else sentence.with_rows(relation, [((), float(array))])
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -18,6 +17,23 @@ Trees: TypeAlias = StrPath | Iterable[StrPath | Tree | Any]
 """A file of trees, a text of them, or any number of such, of `Tree`s and of NLTK's trees."""
 
 
+def _of_nltk(tree: Any) -> _native.Tree:
+    """Node by node, since in its text a word's brackets and blanks would be misread."""
+    labels: list[str] = []
+    arities: list[int] = []
+    waiting = [tree]
+    while waiting:
+        node = waiting.pop()
+        if hasattr(node, "pformat"):
+            labels.append(str(node.label()))
+            arities.append(len(node))
+            waiting.extend(reversed(node))
+        else:
+            labels.append("/".join(node) if isinstance(node, tuple) else str(node))
+            arities.append(-1)
+    return _native.Tree(labels, arities, [])
+
+
 def _placed(trees: Trees, encoding: str | None) -> list[tuple[str, _native.Tree]]:
     """Each tree after the words by which a message names it."""
     is_single = isinstance(trees, str | os.PathLike | Tree) or hasattr(trees, "pformat")
@@ -27,9 +43,11 @@ def _placed(trees: Trees, encoding: str | None) -> list[tuple[str, _native.Tree]
         if isinstance(source, Tree):
             placed.append((f"tree {len(placed) + 1}", source._found))
             continue
-        text = source.pformat(margin=sys.maxsize) if hasattr(source, "pformat") else source
-        if isinstance(text, str) and text.lstrip().startswith("("):
-            for _, tree in _native.trees_of_text(text)[0]:
+        if hasattr(source, "pformat"):
+            placed.append((f"tree {len(placed) + 1}", _of_nltk(source)))
+            continue
+        if isinstance(source, str) and source.lstrip().startswith("("):
+            for _, tree in _native.trees_of_text(source)[0]:
                 placed.append((f"tree {len(placed) + 1}", tree))
             continue
         found, warnings = _native.trees_of_file(source, encoding)

@@ -155,3 +155,56 @@ def with_nan() -> Tensor:
 def test_bad_input_gets_a_clear_error(schema: str, lengths: Any, scores: dict[str, Any], message: str) -> None:
     with pytest.raises(schemajit.InputError, match=message):
         log_partition(schemajit.Parser(schema), lengths, **scores)
+
+
+HAIRPINS = """@input Pair(i; j)
+@step Empty ----- [ i , i ]
+@step Unpaired [ i , j ] ----- [ i , j+1 ]
+@step Paired [ i , k ] [ k+1 , j ] ----- Pair(k; j+1) , k+3 < j [ i , j+1 ]
+@goal [ 0 , length ]"""
+
+
+def test_the_checks_do_not_depend_on_earlier_batches() -> None:
+    parser = schemajit.Parser(HAIRPINS)
+    log_partition(parser, [4], Pair=torch.zeros(5, 5))
+    with pytest.raises(schemajit.InputError, match="needs 9 entries"):
+        log_partition(parser, [8], Pair=torch.zeros(8, 8))
+    assert log_partition(parser, [8], Pair=torch.zeros(9, 9)).exp().item() == pytest.approx(16)
+
+
+def test_an_integer_axis_may_be_wider_than_the_sentence() -> None:
+    steps = "".join(f"@step Take{width} [ i ] ----- Seg(i; {width - 1}; t) [ i+{width} ]\n" for width in range(1, 6))
+    schema = f"@var t : label\n@var w : integer\n@input Seg(i; w; t)\n@step Start ----- [ 0 ]\n{steps}@goal [ length ]"
+    total = log_partition(schemajit.Parser(schema), [4], labels=list("abcd"), Seg=torch.zeros(4, 5, 4))
+    assert total.exp().item() == pytest.approx(4 * 5**3)
+
+
+def test_a_second_derivative_is_an_error() -> None:
+    scores = torch.zeros(1, 4, 4, requires_grad=True)
+    total = log_partition(schemajit.Parser("eisner"), [3], Arc=scores).sum()
+    (gradient,) = torch.autograd.grad(total, scores, create_graph=True)
+    assert gradient.sum().item() == pytest.approx(3)
+    with pytest.raises(NotImplementedError, match="second derivative"):
+        torch.autograd.grad(total - (gradient * scores).sum(), scores)
+
+
+def test_a_relation_without_arguments() -> None:
+    parser = schemajit.Parser(
+        "@input Gap()\n@step Start ----- [ 0 ]\n@step Next [ i ] ----- Gap() [ i+1 ]\n@goal [ length ]"
+    )
+    assert log_partition(parser, [2, 3], Gap=torch.tensor([-1.0, -2.0])).tolist() == pytest.approx([-2, -6])
+    assert marginals(parser, [2, 3], Gap=torch.tensor(-1.0))["Gap"].item() == pytest.approx(5)
+    assert parser.forest(2, facts={"Gap": torch.tensor(-1.0).numpy()}).inside() == pytest.approx(-2)
+
+
+def test_slips_that_would_change_the_numbers_are_errors() -> None:
+    chain = schemajit.Parser("linear-chain")
+    emit, trans = torch.zeros(3, 2), torch.zeros(2, 2)
+    with pytest.raises(schemajit.InputError, match="without Trans"):
+        log_partition(chain, [3], Emit=emit)
+    slips: list[tuple[Any, str]] = [({"N": 0, "V": 1}, "has the key 'N'"), ([0, 1], "lists of strings")]
+    for labels, message in slips:
+        with pytest.raises(schemajit.InputError, match=message):
+            log_partition(chain, [3], labels=labels, Emit=emit, Trans=trans)
+    with pytest.raises(schemajit.ParseError, match="forbid facts with minus infinity"):
+        marginals(chain, [3], Emit=torch.full((3, 2), -1e20), Trans=trans)

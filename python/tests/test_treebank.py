@@ -93,3 +93,11 @@ def test_a_limit_in_training_is_a_limit_error() -> None:
 def test_a_string_is_no_list_of_sentences() -> None:
     with pytest.raises(TypeError, match="brackets takes a list of sentences"):
         Parser("earley", Grammar.from_text("S -> 'a'")).brackets("a a")
+
+
+def test_the_words_of_an_nltk_tree_may_hold_brackets_and_blanks() -> None:
+    nltk = pytest.importorskip("nltk")
+    tree = nltk.Tree("S", [nltk.Tree("P", ["("]), nltk.Tree("N", ["New York"]), nltk.Tree("P", [":)"])])
+    (read,) = schemajit.read_trees(tree)
+    assert read.words == ["(", "New York", ":)"]
+    assert "S -> P N P" in schemajit.induce(tree, rare=0).rules

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import nltk.parse
+from nltk.grammar import FeatureGrammar
 from nltk.parse import chart, featurechart
 from nltk.tree import ProbabilisticTree, Tree
 
@@ -78,7 +79,11 @@ class ChartParser(_AllTrees):
 
     def __init__(self, grammar: Any, *args: Any, **kwargs: Any) -> None:
         super().__init__(grammar, *args, **kwargs)
-        self._is_standard = self._strategy in STRATEGIES and self._chart_class is chart.Chart
+        self._is_standard = (
+            self._strategy in STRATEGIES
+            and self._chart_class is chart.Chart
+            and not isinstance(grammar, FeatureGrammar)
+        )
         self._backbone = Backbone()
         rules = [self._backbone.rule(production) for production in grammar.productions()]
         self._has_cycle = has_cycle(rules)

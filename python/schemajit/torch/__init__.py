@@ -16,11 +16,10 @@ indices of the grammar's symbols. `jobs` is the number of threads, by default `t
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NoReturn
 
 import torch
 from torch import Tensor
-from torch.autograd.function import once_differentiable
 
 from .._forest import checked_number
 from .._parser import Parser
@@ -30,6 +29,18 @@ from ._batch import Batch, Lengths
 __all__ = ["best", "best_score", "log_partition", "marginals", "samples"]
 
 
+class _Final(torch.autograd.Function):
+    """Marginals that depend on the scores, but have no derivative. Without this, PyTorch would take that for zero."""
+
+    @staticmethod
+    def forward(context: Any, uses: Tensor, *_: Tensor) -> Tensor:
+        return uses.clone()
+
+    @staticmethod
+    def backward(context: Any, *_: Tensor) -> NoReturn:
+        raise NotImplementedError("log_partition has no second derivative; detach its gradient to use that as a number")
+
+
 class _Total(torch.autograd.Function):
     """The sum or the maximum over all structures. Its gradient is the uses of the facts, found in the same pass."""
 
@@ -37,15 +48,17 @@ class _Total(torch.autograd.Function):
     def forward(context: Any, batch: Batch, job: str, *_: Tensor) -> Tensor:
         totals, uses = batch.run(job)
         context.batch = batch
+        context.job = job
         context.save_for_backward(*uses)
         return totals
 
     @staticmethod
-    @once_differentiable  # type: ignore[untyped-decorator]
     def backward(context: Any, above: Tensor) -> tuple[Tensor | None, ...]:
         gradients: list[Tensor | None] = []
         wanted = context.needs_input_grad[2:]
         for given, uses, is_wanted in zip(context.batch.inputs, context.saved_tensors, wanted, strict=True):
+            if torch.is_grad_enabled() and context.job == "marginals":
+                uses = _Final.apply(uses, *(other.scores for other in context.batch.inputs))
             scaled = uses[:, 0] * above.reshape(-1, *[1] * (uses.dim() - 2)) if is_wanted else None
             gradients.append(None if scaled is None else given.like_scores(scaled))
         return None, None, *gradients
@@ -69,7 +82,7 @@ def log_partition(
 ) -> Tensor:
     """For each sentence, the logarithm of the total weight of its structures. Its gradient is the marginals.
 
-    A sentence without any structure has minus infinity, and a gradient of zero. There is no second derivative.
+    A sentence without any structure has minus infinity, and a gradient of zero. A second derivative is an error.
     """
     return _total(Batch(parser, lengths, scores, labels, jobs), "marginals", "inside")
 

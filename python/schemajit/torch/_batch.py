@@ -15,7 +15,7 @@ from torch import Tensor
 from .. import _native
 from .._errors import Error, InputError
 from .._parser import Parser, thread_count
-from .._sentence import Labels, SentenceLike, label_names
+from .._sentence import NUMERIC_SORTS, Labels, SentenceLike, check_labels, label_names
 
 Lengths: TypeAlias = Tensor | Iterable[SentenceLike]
 
@@ -24,6 +24,7 @@ class Axis(NamedTuple):
     """One argument of a relation. The native module reads these fields."""
 
     variable: str
+    sort: str
     size: int
     is_position: bool
     reads_end: bool
@@ -61,7 +62,10 @@ class Array(NamedTuple):
 Reach: TypeAlias = list[list[int]]
 """For each axis of each relation, how many indices a structure of the longest sentence can use."""
 
-_reaches: weakref.WeakKeyDictionary[Parser, dict[object, tuple[int, Reach]]] = weakref.WeakKeyDictionary()
+_reaches: weakref.WeakKeyDictionary[Parser, dict[object, Reach]] = weakref.WeakKeyDictionary()
+
+_TRIAL_SCORES = (0.0, -10.0)
+"""The second is for a schema with cycles, which diverge on the first."""
 
 
 def _sentences(parser: Parser, lengths: Lengths) -> list[_native.Sentence]:
@@ -95,7 +99,7 @@ def _input(relation: str, columns: list[tuple[str, str]], scores: Tensor, labels
     names = label_names(labels, relation)
     sizes = scores.shape[0 if is_shared else 1 :]
     axes = [
-        Axis(variable, size, sort == "position", False, None if sort == "position" else names)
+        Axis(variable, sort, size, sort == "position", False, None if sort in NUMERIC_SORTS else names)
         for (variable, sort), size in zip(columns, sizes, strict=True)
     ]
     return Input(relation, scores, is_shared, axes)
@@ -111,7 +115,9 @@ class Batch:
         if not scores or not scores.keys() <= declared.keys():
             wanted, given = (", ".join(names) or "none" for names in (declared, scores))
             raise InputError(f"the schema's scored facts (`@input`) are {wanted}, but the tensors given are {given}")
+        check_labels(labels, declared)
         self._parser = parser
+        self._missing = [name for name in declared if name not in scores]
         self._jobs = torch.get_num_threads() if jobs is None else thread_count(jobs)
         self._sentences = _sentences(parser, lengths)
         self.inputs = [_input(name, declared[name], scores[name], labels, len(self._sentences)) for name in scores]
@@ -138,52 +144,68 @@ class Batch:
         length = len(longest)
         for given in self.inputs:
             if any(axis.is_position and axis.size < length for axis in given.axes):
-                raise InputError(f"{given.describe()} is too short for a sentence of {length} words")
-        tried, reach = self._reach(longest)
-        label_sizes = {axis.size: given for given, axis in self._label_axes()}
+                raise InputError(
+                    f"{given.describe()} is too short for a sentence of {length} words; pad it with minus infinity, "
+                    "or give a variable that is no position the sort `integer`"
+                )
+        reach = self._reach(longest)
+        label_sizes = {axis.size: given for given, axis in self._label_axes() if axis.sort != "integer"}
         for given, used in zip(self.inputs, reach, strict=True):
             for at, (axis, count) in enumerate(zip(given.axes, used, strict=True)):
-                if axis.is_position and count > tried:
+                if axis.is_position and count > length:
                     given.axes[at] = axis._replace(reads_end=True)
                     if axis.size <= length:
                         raise InputError(
                             f"{given.describe()} is too short for a sentence of {length} words: "
                             f"`{axis.variable}` goes from 0 to {length}, so its axis needs {length + 1} entries"
                         )
-                elif not axis.is_position and count < axis.size and count in label_sizes:
+                elif (
+                    axis.sort not in NUMERIC_SORTS and count < axis.size and label_sizes.get(count, given) is not given
+                ):
                     raise InputError(
                         f"`{axis.variable}` has {axis.size} values in {given.describe()}, but only {count} can be "
                         f"used with {label_sizes[count].describe()}; pad that with minus infinity"
                     )
 
-    def _reach(self, sentence: _native.Sentence) -> tuple[int, Reach]:
-        """Finds what the schema can use by trying it, once, on scores of zero. Also gives the length tried."""
+    def _reach(self, sentence: _native.Sentence) -> Reach:
+        """Finds what the schema can use by trying it on equal scores, once for each length."""
         known = _reaches.setdefault(self._parser, {})
-        key = (*(given.relation for given in self.inputs), *(axis.size for _, axis in self._label_axes()))
+        sizes = [axis.size for _, axis in self._label_axes()]
+        key = (len(sentence), *(given.relation for given in self.inputs), *sizes)
         if key in known:
             return known[key]
-        arrays = []
-        for given in self.inputs:
-            axes = [axis._replace(size=len(sentence) + 1) if axis.is_position else axis for axis in given.axes]
-            shape = [axis.size for axis in axes]
-            arrays.append(Array(given.relation, np.zeros(shape, "f"), True, axes, np.zeros([1, 1, *shape], "f")))
-        (total,) = self._parser._compiled.weigh([sentence], arrays, ("marginals", 1, 0), 1)
-        reach = [_used_indices(array.uses[0, 0]) for array in arrays if array.uses is not None]
-        if isinstance(total, Error) or total == -np.inf or len(sentence) < 3:
+        for score in _TRIAL_SCORES:
+            total, reach = self._try(sentence, score)
+            if not isinstance(total, Error):
+                break
+        if total == -np.inf and self._missing and len(sentence) > 1 and not self._parser.grammar.rules:
+            raise InputError(f"no sentence of {len(sentence)} words has a structure without {', '.join(self._missing)}")
+        has_structure = not isinstance(total, Error) and total > -np.inf
+        if not has_structure or len(sentence) < 3:
             # So short a sentence tells nothing about labels: it may have no two neighbours.
             reach = [
                 [count if axis.is_position else axis.size for axis, count in zip(given.axes, used, strict=True)]
                 for given, used in zip(self.inputs, reach, strict=True)
             ]
-        else:
-            known[key] = len(sentence), reach
-        return len(sentence), reach
+        if has_structure:
+            known[key] = reach
+        return reach
+
+    def _try(self, sentence: _native.Sentence, score: float) -> tuple[float | Error, Reach]:
+        arrays = []
+        for given in self.inputs:
+            axes = [axis._replace(size=len(sentence) + 1) if axis.is_position else axis for axis in given.axes]
+            shape = [axis.size for axis in axes]
+            scores = np.full(shape, score).reshape(-1)
+            arrays.append(Array(given.relation, scores, True, axes, np.zeros([1, 1, *shape])))
+        (total,) = self._parser._compiled.weigh([sentence], arrays, ("marginals", 1, 0), 1)
+        return total, [_used_indices(array.uses[0, 0]) for array in arrays if array.uses is not None]
 
     def run(self, job: str, draws: int = 1, seed: int = 0) -> tuple[Tensor, list[Tensor]]:
         """The total of each sentence, and unless the job is `inside` the uses of facts by sentence and draw."""
         arrays = []
         for given in self.inputs:
-            scores = given.scores.detach().to(self._dtype).contiguous().numpy()
+            scores = given.scores.detach().to(self._dtype).contiguous().numpy().reshape(-1)
             shape = [len(self._sentences), draws, *(axis.size for axis in given.axes)]
             uses = None if job == "inside" else np.zeros(shape, scores.dtype)
             arrays.append(Array(given.relation, scores, given.is_shared, given.axes, uses))
