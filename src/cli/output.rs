@@ -26,7 +26,7 @@ pub fn check_destination(path: &Path) -> Result<(), Fault> {
 pub fn grammar_format_for(path: &Path) -> Result<GrammarFormat, Fault> {
     match path.extension().and_then(|extension| extension.to_str()?.parse().ok()) {
         Some(format @ (GrammarFormat::Cfg | GrammarFormat::Pcfg | GrammarFormat::Gr | GrammarFormat::Lt)) => Ok(format),
-        Some(_) => Err(cannot_write(path, "that format has no weights; name it .pcfg, .gr or .lt")),
+        Some(_) => Err(cannot_write(path, "that format is only read; name it .pcfg, .gr or .lt")),
         None => Ok(GrammarFormat::Pcfg),
     }
 }

@@ -154,8 +154,11 @@ impl Grammar {
             GrammarFormat::Cfg | GrammarFormat::Pcfg => stored::quoted_text(&self.cfg),
             GrammarFormat::Gr => stored::bare_text(&self.cfg, Notation::Gr),
             GrammarFormat::Lt => stored::bare_text(&self.cfg, Notation::Johnson),
-            _ => Err(Diagnostic::error(format!("a `.{}` file has no weights", FORMATS[format as usize].extension))
-                .with_hint("write a `.pcfg`, `.gr` or `.lt` file")),
+            _ => Err(Diagnostic::error(format!(
+                "such a grammar cannot be written as `.{}`",
+                FORMATS[format as usize].extension
+            ))
+            .with_hint("write a `.pcfg`, `.gr` or `.lt` file")),
         };
         Ok(text?)
     }

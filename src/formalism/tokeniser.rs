@@ -9,6 +9,8 @@ use crate::input::Sentence;
 use crate::text::with_small_initial;
 
 const CLITICS: [&str; 7] = ["n't", "'s", "'re", "'ve", "'ll", "'d", "'m"];
+/// These part two words even without blanks, as a hyphen or a full stop need not.
+const SEPARATORS: [&str; 5] = ["—", "–", "--", ",", ";"];
 /// Bounds the work for each place in a text.
 const MOST_PIECES_IN_A_WORD: usize = 64;
 /// What a grammar may have in place of a word, the likeliest first.
@@ -179,7 +181,9 @@ impl Tokeniser {
                 let is_outside = end <= core.start || start >= core.end;
                 match self.spelling(if opens { "“" } else { piece }, may_lose_capital) {
                     Some(word) => edges.push(Edge { cuts: from..to, word, cost: 0 }),
-                    None if is_outside && (to == from + 1 || is_clitic(piece) || piece == "...") => {
+                    None if is_outside && (to == from + 1 || is_clitic(piece) || piece == "...")
+                        || SEPARATORS.contains(&piece) =>
+                    {
                         edges.push(Edge { cuts: from..to, word: piece.into(), cost: 1 });
                     }
                     None => {}

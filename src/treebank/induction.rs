@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::labels::{ANCESTORS, EMPTY, ROOT, SIBLINGS, category, is_top, tagged_word};
+use super::labels::{ANCESTORS, EMPTY, ROOT, SIBLINGS, category, check_continuous, is_top, tagged_word};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::formalism::stored::{self, Origin};
 use crate::formalism::word_classes::{ANY_WORD, LEVELS, class};
@@ -158,6 +158,7 @@ impl Induction {
     /// Counts a tree's rules. It fails, and counts nothing, if a label could not be told from those that it makes.
     pub fn add(&mut self, tree: &Tree) -> Result<(), Error> {
         check_labels(tree)?;
+        check_continuous(tree)?;
         let root = tree.root();
         let is_wrapped = is_top(root.label());
         let own_start = if is_wrapped && !root.label().is_empty() { root.label() } else { ROOT };

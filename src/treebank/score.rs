@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::TreeReader;
-use super::labels::{EMPTY, category, is_top, tagged_word};
+use super::labels::{EMPTY, category, check_continuous, is_top, tagged_word};
 use crate::diagnostic::{Diagnostic, Error, counted};
 use crate::tree::Tree;
 
@@ -138,6 +138,7 @@ impl Score {
 
     /// Counts one sentence. It is an error if the words of the trees differ.
     pub fn add(&mut self, gold: &Tree, parsed: &Tree) -> Result<(), Error> {
+        check_continuous(gold).and(check_continuous(parsed))?;
         let sides = [analyse(gold), analyse(parsed)];
         if let Some(message) = difference(&sides[0], &sides[1]) {
             return Err(Diagnostic::error(message).with_hint(SAME_WORDS).into());

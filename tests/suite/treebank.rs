@@ -142,3 +142,12 @@ fn a_label_that_reads_as_an_arrow_is_refused() {
         assert_eq!(error.faults()[0].message(), format!("`{label}` cannot be a label"));
     }
 }
+
+#[test]
+fn trees_whose_words_have_positions_are_refused() {
+    let both = trees("(S (VP (VB 0=is) (JJ 2=rich)) (NN 1=John))\n(S (SYM 1=2) (SYM 0=0) (JJ false))");
+    for error in [Induction::new().add(&both[0]).unwrap_err(), Score::new().add(&both[0], &both[0]).unwrap_err()] {
+        assert!(error.to_string().contains("the words have positions"), "{error}");
+    }
+    assert!(Induction::new().add(&both[1]).is_ok());
+}

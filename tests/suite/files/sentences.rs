@@ -25,6 +25,7 @@ fn words_are_split_as_the_grammar_has_them() {
         ("Mr. U.S. , .", "Mr. Li's U.S., 3.14.", "Mr. Li 's U.S. , 3.14 ."),
         ("`` '' -LRB- -RRB- no", "(\"No\")", "-LRB- `` no '' -RRB-"),
         ("l' homme well - known", "L'homme well-known ill-fed", "l' homme well - known ill-fed"),
+        ("she saw", "she—saw she--saw she,saw 1,000", "she — saw she -- saw she , saw 1,000"),
         ("dogs '", "dogs'... I'd've", "dogs ' ... I 'd 've"),
         ("שלום !", "\u{200f}שלום\u{200e}!", "שלום !"),
     ];
