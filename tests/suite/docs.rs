@@ -6,6 +6,7 @@
 //! - `$ cat FILE` must show the file as it is.
 
 use std::path::Path;
+use std::process::Command;
 
 use crate::shared_data::data;
 use crate::support::{Folder, root, run};
@@ -58,6 +59,14 @@ impl Session {
         self.folder.path(&name.replace('/', "-")).display().to_string()
     }
 
+    /// Runs the C compiler, whose last argument is the file that it writes.
+    fn compile(&mut self, arguments: &str) {
+        let (flags, output) = arguments.rsplit_once(' ').unwrap();
+        self.written.push(output.to_owned());
+        let status = Command::new("cc").args(words(flags)).arg(self.path(output)).current_dir(root()).status();
+        assert!(status.unwrap().success(), "cc {arguments}");
+    }
+
     /// The status and the output; nothing if the command needs data that is absent.
     fn run(&mut self, command: &str) -> Option<(i32, String)> {
         let words = words(command);
@@ -93,6 +102,9 @@ fn check_page(page: &Path) -> usize {
         let place = format!("{}: {command}", page.display());
         if let Some(file) = command.strip_prefix("cat ") {
             assert_eq!(std::fs::read_to_string(root().join(file)).unwrap().trim_end(), shown.trim_end(), "{place}");
+        }
+        if let Some(arguments) = command.strip_prefix("cc ") {
+            session.compile(arguments);
         }
         let arguments = command.strip_prefix("schemajit ").or(command.strip_prefix("cargo run --release -- "));
         let Some((status, printed)) = arguments.and_then(|arguments| session.run(arguments)) else { continue };
