@@ -102,7 +102,8 @@ impl Workload {
 
     pub fn first(&self, sentences: usize) -> Self {
         let lines: String = read(&self.input).split_inclusive('\n').take(sentences).collect();
-        Self { input: write(&format!("{} first {sentences}.txt", self.name), lines), ..self.clone() }
+        let extension = self.input.extension().unwrap_or_default().display();
+        Self { input: write(&format!("{} first {sentences}.{extension}", self.name), lines), ..self.clone() }
     }
 
     pub fn each_sentence(&self) -> Vec<Self> {
