@@ -18,6 +18,12 @@ pub fn while_loading<T>(load: impl FnOnce() -> T) -> T {
     loaded
 }
 
+/// One sentence's results may take megabytes, which would otherwise go back to the system and come again page by page.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::keep_freed_blocks();
+}
+
 fn checked(start: *mut u8) -> *mut u8 {
     if start.is_null() && IS_LOADING.replace(false) {
         let message = b"error: the system has no more memory for loading and compiling the schema and the grammar\n";
@@ -83,14 +89,18 @@ mod heap {
         fn madvise(start: *mut u8, bytes: usize, advice: i32) -> i32;
     }
 
+    pub fn keep_freed_blocks() {
+        mallopt(M_MMAP_THRESHOLD, LARGEST_BLOCK as i32);
+        mallopt(M_TRIM_THRESHOLD, 2 * HEAP_BYTES as i32);
+    }
+
     /// At the first large block, has glibc reserve a stretch of heap, and asks for huge pages there.
     #[cold]
     pub fn prepare() {
         if IS_PREPARED.swap(true, Relaxed) {
             return;
         }
-        mallopt(M_MMAP_THRESHOLD, LARGEST_BLOCK as i32);
-        mallopt(M_TRIM_THRESHOLD, 2 * HEAP_BYTES as i32);
+        keep_freed_blocks();
         mallopt(M_TOP_PAD, HEAP_BYTES as i32);
         let layout = Layout::new::<[u8; 2 * HUGE_PAGE]>();
         // SAFETY: the block is freed with its own layout. The advice changes no contents and no mapping, so it does no

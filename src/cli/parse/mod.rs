@@ -16,7 +16,7 @@ use std::time::Instant;
 use schemajit::treebank::Predictor;
 use schemajit::{InputFormat, Sentence, SentenceReader, Task};
 
-use super::allocator::while_loading;
+use super::allocator::{keep_freed_memory, while_loading};
 use super::output::{check_destination, write_file};
 use super::reading::{self, Tokenising};
 use super::setup::{Settings, parse_named, thread_count};
@@ -253,6 +253,9 @@ pub fn run(args: &Args) -> Result<Status, Fault> {
     let analyser = Analyser::new(args, &loaded, predictor)?;
     if args.results.csv {
         print(surprisal::csv_header(args.results.next.is_some()))?;
+    }
+    if args.results.marginals {
+        keep_freed_memory();
     }
     let totals = pipeline::run(input, thread_count(args.jobs), &analyser)?;
     if args.measuring.profile {
