@@ -176,7 +176,7 @@ def atis() -> None:
     from schemajit.nltk import ChartParser
 
     grammar = nltk.CFG.fromstring((DATA / "atis" / "atis.cfg").read_text(encoding="latin-1"))
-    ours, theirs = ChartParser(grammar), nltk.ChartParser(grammar)
+    ours, theirs = ChartParser(grammar), nltk.ChartParser(grammar, max_time=None)
     corpus = sentences("atis", grammar, 8, 100)
     found, expected = compare(
         f"first tree on ATIS, {len(corpus)} sentences",
