@@ -25,8 +25,8 @@ pub enum ParseError {
     /// The schema's derivations do not spell out trees of the grammar.
     #[error("the schema's steps do not put together a tree of the grammar")]
     NoTree,
-    /// Some derivation skips or repeats a word, or its rules spell no tree, or its score is too large, so that a count or
-    /// a weight would be wrong. The text says which.
+    /// Some derivation skips or repeats a word, or its rules spell no tree, or its score is too large, so that a count
+    /// or a weight would be wrong. The text says which.
     #[error("{0}")]
     Derivation(String),
     /// A cycle of rules has a weight above one, so that every tree is beaten by another.

@@ -1,6 +1,6 @@
 //! Tells the constants that are labels from those that are part of an item's shape.
 //!
-//! `[ t , i ]` must match `[ Outside , i ]` but not `[ Done , i ]`, and only the rest of the schema shows which is which.
+//! `[ t , i ]` must match `[ Outside , i ]` but not `[ Done , i ]`. Only the other steps show which is which.
 
 use super::constructors::lone_name;
 use super::names::{Meaning, Names, spelling};

@@ -35,8 +35,8 @@ use pipeline::Input;
 pub struct Args {
     /// A schema file, the name of a shipped schema, or `auto` for the fastest
     schema: String,
-    /// The grammar file: .cfg, .pcfg, .gr, .lt, .bnf, .ebnf, .fcfg, .tag, .gram, .lfg, .ccg, .rules or .dep; or `none` where
-    /// the input has the scores
+    /// The grammar file: .cfg, .pcfg, .gr, .lt, .bnf, .ebnf, .fcfg, .tag, .gram, .lfg, .ccg, .rules or .dep; or
+    /// `none` where the input has the scores
     grammar: PathBuf,
     /// One sentence a line, words separated by blanks; or a .tagged, .tsv, .conllu or .jsonl file [default: standard
     /// input]

@@ -209,3 +209,23 @@ fn treebank_grammars_give_the_known_weights() {
         }
     }
 }
+
+#[test]
+fn a_grammar_with_every_binary_rule_agrees_with_edges() {
+    // More left sides than a vector has lanes. No tree uses the last, so its gradient stays empty.
+    const SYMBOLS: usize = 10;
+    let mut rng = Rng::with_seed(1);
+    let mut rules = String::new();
+    for lhs in 0..SYMBOLS {
+        for (left, right) in (0..3).flat_map(|left| (0..SYMBOLS - 1).map(move |right| (left, right))) {
+            rules += &format!("N{lhs} -> N{left} N{right} [{}]\n", rng.f64() / 50.0);
+        }
+        rules += &format!("N{lhs} -> 'a' [{}] | 'b' [{}]\n", rng.f64(), rng.f64() / 1e9);
+    }
+    let parsers = Parsers::new(&Schema::shipped("prefix-bottom-up").unwrap(), &grammar(&rules));
+    assert!(parsers.has_rows());
+    for length in [2, 9, 19] {
+        let words = string(&mut rng, length);
+        assert!(parsers.compare(&mut Chart::new(), &words.as_str().into(), &words));
+    }
+}

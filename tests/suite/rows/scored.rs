@@ -215,3 +215,16 @@ fn a_sentence_may_be_too_short_for_any_item() {
         assert_eq!(parsers.compare(&mut Chart::new(), &sentence, text), length > 1);
     }
 }
+
+#[test]
+fn a_chain_with_more_tags_than_the_registers_hold_agrees_with_edges() {
+    let mut rng = Rng::with_seed(1);
+    let mut facts = |relation, shape: [usize; 2]| {
+        let scores: Vec<f64> = (0..shape[0] * shape[1]).map(|_| 20.0 * usual_score(&mut rng)).collect();
+        ScoredFacts::dense(relation, &shape, scores).unwrap()
+    };
+    let sentence = Sentence::blank(6).with_facts(facts("Emit", [6, LONG])).unwrap();
+    let sentence = sentence.with_facts(facts("Trans", [LONG, LONG])).unwrap();
+    let parsers = Parsers::new(&Schema::shipped("linear-chain").unwrap(), &Grammar::none());
+    assert!(parsers.compare(&mut Chart::new(), &sentence, "linear-chain"));
+}
