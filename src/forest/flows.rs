@@ -74,11 +74,12 @@ fn solve_cycle(
     equations: Vec<Equation>,
     afford: impl Fn(usize) -> Result<(), ParseError>,
 ) -> Result<Vec<f64>, ParseError> {
-    let endless = vec![f64::INFINITY; equations.len()];
-    if equations.iter().any(|equation| equation[&equations.len()] == f64::INFINITY) {
-        return Ok(endless);
+    let count = equations.len();
+    let endless = || vec![f64::INFINITY; count];
+    if equations.iter().any(|equation| equation[&count] == f64::INFINITY) {
+        return Ok(endless());
     }
-    let mut flows = vec![0.0; equations.len()];
+    let mut flows = vec![0.0; count];
     flows.push(1.0);
     for _ in 0..PLAIN_ROUNDS {
         let mut is_settled = true;
@@ -92,5 +93,5 @@ fn solve_cycle(
         }
         afford(0)?;
     }
-    Ok(linear::solve(equations, afford)?.unwrap_or(endless))
+    Ok(linear::solve(equations, afford)?.unwrap_or_else(endless))
 }

@@ -160,11 +160,24 @@ impl CompiledParser {
         sentence: &Sentence,
         keeps_items: bool,
     ) -> Result<Supplied, ParseError> {
+        let terminals = self.grammar.formalism.as_ref().and_then(|formalism| formalism.terminals(sentence));
+        let attempt = |workspace: &mut Workspace, attempt: Attempt| {
+            let supplied = self.begin(variant, workspace, terminals.as_ref().unwrap_or(sentence), keeps_items)?;
+            if let Some(session) = Store::of_mut(workspace).and_then(|store| store.session.as_mut()) {
+                session.attempt(sentence, attempt);
+            }
+            self.give(variant, workspace, &supplied)?;
+            let outcome = workspace.run_stages();
+            if self.options.profile {
+                self.record_profile(variant, workspace);
+            }
+            outcome.map(|()| supplied)
+        };
         if let Some(most) = self.schema.options.pack_above.filter(|_| self.grammar.formalism.is_some()) {
             let limit = self.options.limits.items;
             // The runtime allows an item more for each word, which must not carry a sentence past the user's limit.
             workspace.limit_items(most.min(limit.saturating_sub(sentence.len() as u64)));
-            let outcome = self.attempt(variant, workspace, sentence, keeps_items, Attempt::Unpacked);
+            let outcome = attempt(workspace, Attempt::Unpacked);
             workspace.limit_items(limit);
             if !matches!(outcome, Err(ParseError::ItemLimit(_) | ParseError::MemoryLimit(_) | ParseError::Element(_))) {
                 return outcome;
@@ -172,35 +185,13 @@ impl CompiledParser {
         }
         let mut lesson = None;
         loop {
-            let outcome =
-                self.attempt(variant, workspace, sentence, keeps_items, Attempt::AsWritten(lesson.as_deref()));
+            let outcome = attempt(workspace, Attempt::AsWritten(lesson.as_deref()));
             let Err(error) = outcome else { return outcome };
             lesson = Store::of_mut(workspace).and_then(|store| store.session.as_mut()?.take_lesson());
             if lesson.is_none() {
                 return Err(error);
             }
         }
-    }
-
-    fn attempt(
-        &self,
-        variant: &Variant,
-        workspace: &mut Workspace,
-        sentence: &Sentence,
-        keeps_items: bool,
-        attempt: Attempt,
-    ) -> Result<Supplied, ParseError> {
-        let terminals = self.grammar.formalism.as_ref().and_then(|formalism| formalism.terminals(sentence));
-        let supplied = self.begin(variant, workspace, terminals.as_ref().unwrap_or(sentence), keeps_items)?;
-        if let Some(session) = Store::of_mut(workspace).and_then(|store| store.session.as_mut()) {
-            session.attempt(sentence, attempt);
-        }
-        self.give(variant, workspace, &supplied)?;
-        let outcome = workspace.run_stages();
-        if self.options.profile {
-            self.record_profile(variant, workspace);
-        }
-        outcome.map(|()| supplied)
     }
 }
 

@@ -15,7 +15,6 @@ const MOST_IDLE_LOOKS: u32 = 10_000;
 const IDLE_INTERVAL: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-
 pub(crate) enum Phase {
     Parsing,
     Weights,

@@ -26,10 +26,13 @@ class Axis(NamedTuple):
     variable: str
     sort: str
     size: int
-    is_position: bool
     reads_end: bool
     """Whether the schema can use the position after the last word, as `Arc` does and `Emit` does not."""
     names: list[str] | None
+
+    @property
+    def is_position(self) -> bool:
+        return self.sort == "position"
 
 
 class Input(NamedTuple):
@@ -99,7 +102,7 @@ def _input(relation: str, columns: list[tuple[str, str]], scores: Tensor, labels
     names = label_names(labels, relation)
     sizes = scores.shape[0 if is_shared else 1 :]
     axes = [
-        Axis(variable, sort, size, sort == "position", False, None if sort in NUMERIC_SORTS else names)
+        Axis(variable, sort, size, False, None if sort in NUMERIC_SORTS else names)
         for (variable, sort), size in zip(columns, sizes, strict=True)
     ]
     return Input(relation, scores, is_shared, axes)

@@ -1,8 +1,8 @@
 //! Finds where each rule is used up, and proves that the rules of every derivation spell one tree.
 //!
-//! An item has found some nonterminals and still owes others: `[ A , i , j ]` has found A, and `[ A -> alpha . beta , i
-//! , j ]` alpha. Using a rule finds its left side and owes its right side. A rule counts where the step would not add
-//! up without it, and a goal has found one symbol and owes nothing.
+//! An item has found some nonterminals and still owes others: `[ A , i , j ]` has found A, and
+//! `[ A -> alpha . beta , i , j ]` alpha. Using a rule finds its left side and owes its right side. A rule counts where
+//! the step would not add up without it, and a goal has found one symbol and owes nothing.
 
 use super::amount::START;
 use super::outline::{Antecedent, FamilyId, Outline, Sketch, Written, segments};

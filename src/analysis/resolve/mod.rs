@@ -52,7 +52,8 @@ pub(crate) fn resolve(
     schema.has_ranges = names.iter().any(Names::has_ranges);
     let declared: Vec<&str> = files.iter().flat_map(File::declared_relations).collect();
     let concluded: Vec<&str> = files.iter().flat_map(File::concluded_relations).chain(declared).collect();
-    let written = Written { files, names: &names, concluded: &concluded, has_single_root, yields };
+    let label_columns = &labels::columns(files, &names);
+    let written = Written { files, names: &names, concluded: &concluded, label_columns, has_single_root, yields };
     let mut labels = Vec::new();
     if names.iter().any(|names| names.declares(Sort::Label)) {
         // Its faults come again below.
@@ -111,6 +112,7 @@ struct Written<'a> {
     /// For each file.
     names: &'a [Names],
     concluded: &'a [&'a str],
+    label_columns: &'a [(&'a str, usize)],
     has_single_root: bool,
     yields: Option<&'a Yields>,
 }
@@ -118,9 +120,8 @@ struct Written<'a> {
 impl Written<'_> {
     /// Returns their faults.
     fn add_to(&self, schema: &mut Resolved, labels: &[String]) -> Vec<Diagnostic> {
-        let Self { files, names, concluded, has_single_root, yields } = *self;
+        let Self { files, names, concluded, label_columns, has_single_root, yields } = *self;
         let constants_vary = names.iter().any(|names| names.declares(Sort::Constant));
-        let label_columns = &labels::columns(files, names);
         let scope = |names| step::Scope { names, constants_vary, labels, label_columns, concluded };
         let mut faults = Vec::new();
         for (file, scope) in files.iter().zip(names.iter().map(scope)) {

@@ -299,12 +299,16 @@ impl Resolver<'_> {
         Ok(())
     }
 
+    fn is_label(&self, name: &str) -> bool {
+        self.scope.labels.iter().any(|label| label == name)
+    }
+
     fn may_vary(&self, constant: &str) -> bool {
-        self.scope.constants_vary || self.scope.labels.iter().any(|label| label == constant)
+        self.scope.constants_vary || self.is_label(constant)
     }
 
     fn element_of_item(&mut self, element: &Spanned<Element>) -> Outcome<(Term, Kind)> {
-        let is_label = quoted(&element.node).is_some_and(|name| self.scope.labels.iter().any(|label| label == name));
+        let is_label = quoted(&element.node).is_some_and(|name| self.is_label(name));
         self.value_beside(element, if is_label { Kind::Constant } else { Kind::Symbols })
     }
 

@@ -142,7 +142,6 @@ impl<'p> Assembler<'p> for Wiring<'p> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(node) => return Ok(Some(node)),
-
                 Task::Connect { circuit, tails, rule } => {
                     let mut pieces =
                         self.pieces.split_off(self.pieces.len().checked_sub(tails).ok_or(ParseError::NoTree)?);

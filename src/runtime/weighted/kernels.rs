@@ -134,6 +134,12 @@ fn multiply<L: Lanes, R: Ring, const K: usize>(mut left: [L; K], right: [L; K]) 
     left
 }
 
+/// Those of the last vector, when this many lanes are in use.
+#[inline(always)]
+fn last_lanes<L: Lanes>(count: usize) -> L::Choice {
+    L::first((count - 1) % LANES + 1)
+}
+
 /// Calls a kernel for each part of the lanes, with as many vectors as stay in registers.
 macro_rules! for_each_part {
     ($lanes:expr, $most:literal, $kernel:ident::<$L:ty, $R:ty $(, $constant:literal)*>($($argument:expr),*)) => {{
@@ -141,7 +147,7 @@ macro_rules! for_each_part {
         let (lanes, mut done): (usize, usize) = ($lanes, 0);
         while done < lanes {
             let count = (lanes - done).min(if <$R>::IS_QUICK { $most * LANES } else { LANES });
-            let last = <$L>::first((count - 1) % LANES + 1);
+            let last = last_lanes::<$L>(count);
             if const { !<$R>::IS_QUICK } || count <= LANES {
                 $kernel::<$L, $R, 1 $(, $constant)*>($($argument,)* done, last);
             } else if const { <$R>::IS_QUICK } {
@@ -167,7 +173,7 @@ pub(super) fn add_terms<L: Lanes, R: Ring>(cells: &mut [f64], terms: &Terms, row
             #[inline(always)]
             || {
                 for (lane, count, pairs) in terms.pairs() {
-                    let last = L::first((count - 1) % LANES + 1);
+                    let last = last_lanes::<L>(count);
                     with_vectors!(count.div_ceil(LANES), add_pairs::<L, R>(cells, &pairs, target + lane, last));
                 }
             },
@@ -178,7 +184,7 @@ pub(super) fn add_terms<L: Lanes, R: Ring>(cells: &mut [f64], terms: &Terms, row
             #[inline(always)]
             || {
                 for (lane, count) in terms.parts() {
-                    let last = L::first((count - 1) % LANES + 1);
+                    let last = last_lanes::<L>(count);
                     with_vectors!(count.div_ceil(LANES), add_scaled::<L, R>(cells, terms, target, lane, last));
                 }
             },
@@ -261,7 +267,7 @@ pub(super) fn spread_terms<L: Lanes, R: Ring>(cells: &[f64], gradient: &mut [f64
             #[inline(always)]
             || {
                 for (lane, count, pairs) in terms.pairs() {
-                    let last = L::first((count - 1) % LANES + 1);
+                    let last = last_lanes::<L>(count);
                     with_vectors!(
                         count.div_ceil(LANES),
                         spread_pairs::<L>(cells, gradient, &pairs, target + lane, last)
@@ -275,7 +281,7 @@ pub(super) fn spread_terms<L: Lanes, R: Ring>(cells: &[f64], gradient: &mut [f64
             #[inline(always)]
             || {
                 for (lane, count) in terms.parts() {
-                    let last = L::first((count - 1) % LANES + 1);
+                    let last = last_lanes::<L>(count);
                     with_vectors!(
                         count.div_ceil(LANES),
                         spread_scaled::<L>(cells, gradient, terms, target, lane, last)

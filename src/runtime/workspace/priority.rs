@@ -24,6 +24,7 @@ impl Workspace {
         }
         Ok(true)
     }
+
     pub(super) fn take(&mut self, queues: AgendaQueues) -> Result<(), ParseError> {
         let width = self.executable.program().queues[queues.next].row.width();
         let next = self.queue(queues.next);

@@ -99,12 +99,7 @@ impl Failure {
 fn whence(tables: &Tables, origin: SiteId, reported: SiteId) -> String {
     let (origin, reported) = (&tables.sites[origin], &tables.sites[reported]);
     if origin.place.source.name == reported.place.source.name {
-        format!(
-            "{}, line \
-        {}",
-            origin.owner,
-            origin.place.line()
-        )
+        format!("{}, line {}", origin.owner, origin.place.line())
     } else {
         format!("{}, {:?}", origin.owner, origin.place)
     }
